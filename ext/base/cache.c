@@ -1,0 +1,180 @@
+#include "base/cache.h"
+
+#include <string.h>
+
+enum { CACHE_BUCKETS = 4096, HASHED_WORDS = 64 };
+
+typedef struct cache_entry {
+    struct cache_entry *next_in_bucket, *older, *newer;
+    yule_host *host;
+    yule_pool pool;
+    yule_key key;
+    uint64_t hash;
+    void *object;
+    size_t users, counted_bytes;
+} cache_entry;
+
+/* Entries in use are in their bucket only; idle ones are also in the list from oldest to newest. */
+typedef struct yule_cache {
+    cache_entry *buckets[CACHE_BUCKETS];
+    cache_entry *oldest, *newest;
+    size_t bytes;
+} yule_cache;
+
+static uint64_t hash_word(uint64_t hash, const void *bytes, size_t size) {
+    uint64_t word = 0;
+    memcpy(&word, bytes, size);
+    hash = (hash ^ word) * 0x9E3779B97F4A7C15U;
+    return hash ^ (hash >> 32);
+}
+
+/* Long keys are sampled: the comparison, not the hash, tells two keys apart. */
+static uint64_t hash_key(const yule_key *key) {
+    uint64_t hash = key->size;
+    for (size_t i = 0; i < YULE_KEY_NUMBERS; i++) {
+        hash = hash_word(hash, &key->numbers[i], sizeof(double));
+    }
+    const size_t stride = 8 + key->size / HASHED_WORDS;
+    for (size_t at = 0; at < key->size; at += stride) {
+        const size_t left = key->size - at;
+        hash = hash_word(hash, (const char *)key->bytes + at, left < 8 ? left : 8);
+    }
+    return hash;
+}
+
+static bool same_key(const yule_key *a, const yule_key *b) {
+    bool same = a->build == b->build && a->size == b->size;
+    for (size_t i = 0; i < YULE_KEY_NUMBERS; i++) {
+        same = same && a->numbers[i] == b->numbers[i];
+    }
+    return same && (a->size == 0 || memcmp(a->bytes, b->bytes, a->size) == 0);
+}
+
+static void leave_idle_list(yule_cache *cache, cache_entry *entry) {
+    *(entry->older != NULL ? &entry->older->newer : &cache->oldest) = entry->newer;
+    *(entry->newer != NULL ? &entry->newer->older : &cache->newest) = entry->older;
+}
+
+static void join_idle_list(yule_cache *cache, cache_entry *entry) {
+    entry->older = cache->newest;
+    entry->newer = NULL;
+    *(cache->newest != NULL ? &cache->newest->newer : &cache->oldest) = entry;
+    cache->newest = entry;
+    cache->bytes -= entry->counted_bytes;
+    entry->counted_bytes = sizeof *entry + entry->pool.bytes;
+    cache->bytes += entry->counted_bytes;
+}
+
+static void free_entry(yule_host *host, cache_entry *entry) {
+    yule_pool_free(host, &entry->pool);
+    host->release(entry);
+}
+
+static void shrink_cache(yule_host *host, size_t limit) {
+    yule_cache *cache = host->cache;
+    cache_entry *entry = cache != NULL ? cache->oldest : NULL;
+    while (entry != NULL && cache->bytes > limit) {
+        cache_entry *newer = entry->newer;
+        cache_entry **link = &cache->buckets[entry->hash % CACHE_BUCKETS];
+        while (*link != entry) {
+            link = &(*link)->next_in_bucket;
+        }
+        *link = entry->next_in_bucket;
+        leave_idle_list(cache, entry);
+        cache->bytes -= entry->counted_bytes;
+        free_entry(host, entry);
+        entry = newer;
+    }
+}
+
+static void let_go(void *subject) {
+    cache_entry *entry = subject;
+    if (--entry->users == 0) {
+        join_idle_list(entry->host->cache, entry);
+        shrink_cache(entry->host, YULE_CACHE_BYTES);
+    }
+}
+
+static void *allocate_zeroed(yule_env *env, size_t size) {
+    void *memory = env->host->allocate(size);
+    if (memory == NULL) {
+        (void)yule_fail_memory(env);
+        return NULL;
+    }
+    return memset(memory, 0, size);
+}
+
+static bool copy_key(yule_env *env, cache_entry *entry, const yule_key *key) {
+    entry->key = *key;
+    if (key->size == 0) {
+        return true;
+    }
+    void *copy = yule_pool_take(env, &entry->pool, key->size, 1);
+    entry->key.bytes = copy != NULL ? memcpy(copy, key->bytes, key->size) : NULL;
+    return copy != NULL;
+}
+
+static cache_entry *build_entry(yule_env *env, const yule_key *key, const void *recipe) {
+    cache_entry *entry = allocate_zeroed(env, sizeof *entry);
+    if (entry == NULL) {
+        return NULL;
+    }
+    entry->host = env->host;
+    const uint64_t mark = yule_mark(env);
+    entry->object = copy_key(env, entry, key) ? key->build(env, &entry->pool, recipe) : NULL;
+    yule_rewind(env, mark);
+    if (entry->object == NULL || env->status != YULE_OK) {
+        free_entry(env->host, entry);
+        return NULL;
+    }
+    return entry;
+}
+
+void *yule_cache_get(yule_env *env, const yule_key *key, const void *recipe) {
+    yule_host *host = env->host;
+    if (host->cache == NULL) {
+        host->cache = allocate_zeroed(env, sizeof *host->cache);
+        if (host->cache == NULL) {
+            return NULL;
+        }
+    }
+    const uint64_t hash = hash_key(key);
+    cache_entry **bucket = &host->cache->buckets[hash % CACHE_BUCKETS];
+    cache_entry *entry = *bucket;
+    while (entry != NULL && !(entry->hash == hash && same_key(&entry->key, key))) {
+        entry = entry->next_in_bucket;
+    }
+    if (entry == NULL) {
+        entry = build_entry(env, key, recipe);
+        if (entry == NULL) {
+            return NULL;
+        }
+        entry->hash = hash;
+        entry->next_in_bucket = *bucket;
+        *bucket = entry;
+    } else if (entry->users == 0) {
+        leave_idle_list(host->cache, entry);
+    }
+    entry->users++;
+    if (!yule_pool_defer(env, &env->scratch, let_go, entry)) {
+        let_go(entry);
+        return NULL;
+    }
+    return entry->object;
+}
+
+void yule_cache_clear(yule_host *host) {
+    shrink_cache(host, 0);
+}
+
+void yule_cache_free(yule_host *host) {
+    yule_cache_clear(host);
+    if (host->cache != NULL) {
+        host->release(host->cache);
+        host->cache = NULL;
+    }
+}
+
+size_t yule_cache_bytes(const yule_host *host) {
+    return host->cache != NULL ? host->cache->bytes : 0;
+}

@@ -1,0 +1,130 @@
+#include "base/number.h"
+
+#include <math.h>
+#include <stdbool.h>
+#include <stdint.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+
+/* No double needs more than 768 significant digits to round correctly. */
+enum { DECIDING_DIGITS = 770, WORD_DIGITS = 18, EXACT_POWERS = 22, EXPONENT_CAP = 1000000000 };
+
+static bool is_decimal_digit(char c) {
+    return c >= '0' && c <= '9';
+}
+
+/* digits × 10^exponent in two-double arithmetic; false if that leaves the rounding in doubt. */
+static bool scale_word(int64_t digits, int64_t exponent, double *value) {
+    static const double powers[] = {1e0,  1e1,  1e2,  1e3,  1e4,  1e5,  1e6,  1e7,
+                                    1e8,  1e9,  1e10, 1e11, 1e12, 1e13, 1e14, 1e15,
+                                    1e16, 1e17, 1e18, 1e19, 1e20, 1e21, 1e22};
+    const double high = (double)digits;
+    const double low = (double)(digits - (int64_t)high);
+    if (exponent < -EXACT_POWERS || exponent > EXACT_POWERS || (exponent > 0 && low != 0)) {
+        return false;
+    }
+    const double power = powers[exponent < 0 ? -exponent : exponent];
+    *value = exponent < 0 ? high / power : high * power;
+    if (low == 0) {
+        return true;
+    }
+    const double rest = (fma(-*value, power, high) + low) / power;
+    const double below = *value + rest * (1 - 1e-12);
+    *value += rest * (1 + 1e-12);
+    return *value == below;
+}
+
+/* strtod() on the digits alone: with no decimal point, the locale has nothing to change. */
+static double scale_digits(const char *mantissa, size_t size, int64_t exponent) {
+    char plain[DECIDING_DIGITS + 32];
+    size_t kept = 0;
+    for (size_t i = 0; i < size; i++) {
+        if (mantissa[i] == '.' || (kept == 0 && mantissa[i] == '0')) {
+            continue;
+        }
+        if (kept < DECIDING_DIGITS) {
+            plain[kept++] = mantissa[i];
+        } else {
+            exponent++;
+            if (mantissa[i] != '0') {
+                plain[kept - 1] = '1';
+            }
+        }
+    }
+    (void)snprintf(plain + kept, sizeof plain - kept, "0e%.0f", (double)(exponent - 1));
+    return strtod(plain, NULL);
+}
+
+static size_t scan_exponent(const char *text, size_t size, int64_t *exponent) {
+    if (size < 2 || (text[0] != 'e' && text[0] != 'E')) {
+        return 0;
+    }
+    const size_t first = text[1] == '-' || text[1] == '+' ? 2 : 1;
+    size_t at = first;
+    int64_t magnitude = 0;
+    for (; at < size && is_decimal_digit(text[at]); at++) {
+        magnitude = magnitude < EXPONENT_CAP ? magnitude * 10 + (text[at] - '0') : magnitude;
+    }
+    *exponent += text[1] == '-' ? -magnitude : magnitude;
+    return at > first ? at : 0;
+}
+
+size_t yule_number_scan(const char *text, size_t size, double *value) {
+    const size_t first = size > 0 && (text[0] == '-' || text[0] == '+') ? 1 : 0;
+    size_t at = first;
+    size_t significant = 0;
+    int64_t digits = 0;
+    int64_t exponent = 0;
+    bool after_point = false;
+    for (; at < size; at++) {
+        if (is_decimal_digit(text[at])) {
+            significant += digits != 0 || text[at] != '0';
+            digits = significant <= WORD_DIGITS ? digits * 10 + (text[at] - '0') : digits;
+            exponent -= after_point;
+        } else if (text[at] == '.' && !after_point) {
+            after_point = true;
+        } else {
+            break;
+        }
+    }
+    const size_t mantissa_size = at - first;
+    if (mantissa_size == (size_t)after_point) {
+        return 0;
+    }
+    at += scan_exponent(text + at, size - at, &exponent);
+    if (significant > WORD_DIGITS || !scale_word(digits, exponent, value)) {
+        *value = scale_digits(text + first, mantissa_size, exponent);
+    }
+    *value = text[0] == '-' ? -*value : *value;
+    return at;
+}
+
+/* Whatever the locale wrote between the digits becomes one point. */
+static size_t restore_point(char *text) {
+    size_t size = 0;
+    for (const char *c = text; *c != '\0'; c++) {
+        if (is_decimal_digit(*c) || strchr("+-e", *c) != NULL) {
+            text[size++] = *c;
+        } else if (size > 0 && text[size - 1] != '.') {
+            text[size++] = '.';
+        }
+    }
+    text[size] = '\0';
+    return size;
+}
+
+yule_shown yule_show(double value) {
+    yule_shown shown;
+    if (!isfinite(value)) {
+        const char *infinity = value > 0 ? "9e999" : "-9e999";
+        (void)snprintf(shown.text, sizeof shown.text, "%s", isnan(value) ? "NaN" : infinity);
+        return shown;
+    }
+    double read_back = NAN;
+    for (int digits = 15; digits <= 17 && read_back != value; digits++) {
+        (void)snprintf(shown.text, sizeof shown.text, "%.*g", digits, value);
+        (void)yule_number_scan(shown.text, restore_point(shown.text), &read_back);
+    }
+    return shown;
+}

@@ -1,0 +1,31 @@
+/* The diversification process, and the law of one split's age under it.
+ *
+ * Given n and t, the ages of the splits are independent with G(s) ∝ 1 − 1/F(s), where
+ * F(s) = 1 + ρλ(e^{(λ−μ)s} − 1)/(λ − μ). Ages are in units of t, so they lie in [0, 1]. */
+#ifndef YULE_LAW_AGES_H
+#define YULE_LAW_AGES_H
+
+#include "base/env.h"
+
+typedef struct yule_process {
+    double t, lambda, mu, sampling;
+    int64_t start; /* lineages at time 0 */
+} yule_process;
+
+/* All that the laws depend on, up to scale. Under Yule, birth == growth == λt. */
+typedef struct yule_ages {
+    double birth;  /* ρλt */
+    double growth; /* (λ − μ)t */
+} yule_ages;
+
+/* Fails if λt or μt is past YULE_MAX_TURNOVER, where e^{λt} nears the range of a double. */
+#define YULE_MAX_TURNOVER 600
+bool yule_ages_of(yule_env *env, const yule_process *process, yule_ages *ages);
+
+double yule_age_cdf(yule_ages ages, double s);      /* G */
+double yule_age_survival(yule_ages ages, double s); /* 1 − G, without the cancellation */
+double yule_age_density(yule_ages ages, double s);  /* g */
+double yule_age_hazard(yule_ages ages, double s);   /* g/G, which does not depend on t */
+double yule_age_quantile(yule_ages ages, double p);
+
+#endif

@@ -1,0 +1,13 @@
+/* The law of expected disparity R at σ² = 1 (Theorem 2), for any kind of clade. */
+#ifndef YULE_LAW_EXPECTED_H
+#define YULE_LAW_EXPECTED_H
+
+#include "law/clade.h"
+#include "law/law.h"
+
+bool yule_expected_law(yule_env *env, const yule_model *model, yule_law *law);
+
+/* E R, which is also the mean of the observed disparity. */
+bool yule_expected_mean(yule_env *env, const yule_model *model, double *mean);
+
+#endif

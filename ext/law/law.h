@@ -1,0 +1,36 @@
+/* The one interface to a probability law on the real line. */
+#ifndef YULE_LAW_LAW_H
+#define YULE_LAW_LAW_H
+
+#include "base/env.h"
+
+/* What a law implements, in its own units. Both may fill the state in on demand. */
+typedef struct yule_law_methods {
+    /* log f(x) for low ≤ x ≤ high, one-sided at the ends; d log f/dx too unless slope is NULL. */
+    bool (*log_density)(yule_env *env, void *state, double x, double *value, double *slope);
+    /* log P(X > x) or log P(X ≤ x), for low < x < high. */
+    bool (*log_tail)(yule_env *env, void *state, double x, bool upper, double *value);
+} yule_law_methods;
+
+/* The law of scale·X. It is valid until the env that made it is rewound or ended. */
+typedef struct yule_law {
+    const yule_law_methods *methods;
+    void *state;
+    double scale;
+    double low, high;      /* X's support; equal for a point mass, which needs no methods */
+    double center, spread; /* roughly X's mean and SD, to start searches */
+    /* Outside these the tails are extrapolated. Both 0 if they never are. */
+    double exact_low, exact_high;
+    /* Bound on the error of the distribution function from sampled topologies, or 0. */
+    double sampling_error;
+} yule_law;
+
+/* These take any x, in the user's units, and settle the ends and point masses themselves. */
+bool yule_law_log_density(yule_env *env, const yule_law *law, double x, double *value,
+                          double *slope);
+bool yule_law_log_tail(yule_env *env, const yule_law *law, double x, bool upper, double *value);
+
+/* The x whose upper or lower tail is e^{log_p}. */
+bool yule_law_quantile(yule_env *env, const yule_law *law, double log_p, bool upper, double *x);
+
+#endif

@@ -1,0 +1,10 @@
+/* The exact law of the observed disparity D at σ² = 1, for a count or a topology. */
+#ifndef YULE_LAW_OBSERVED_H
+#define YULE_LAW_OBSERVED_H
+
+#include "law/clade.h"
+#include "law/law.h"
+
+bool yule_observed_law(yule_env *env, const yule_model *model, yule_law *law);
+
+#endif

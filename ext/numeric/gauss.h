@@ -1,0 +1,12 @@
+/* Gauss–Legendre quadrature. */
+#ifndef YULE_NUMERIC_GAUSS_H
+#define YULE_NUMERIC_GAUSS_H
+
+#include <stddef.h>
+
+#define YULE_PI 3.14159265358979323846
+
+/* The rule on [0, 1] that is exact below degree 2·count, nodes ascending. Costs O(count²). */
+void yule_gauss_rule(size_t count, double *nodes, double *weights);
+
+#endif

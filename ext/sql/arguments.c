@@ -1,0 +1,242 @@
+#include "sql/arguments.h"
+
+#include "base/number.h"
+
+#include <math.h>
+#include <string.h>
+
+typedef struct value_span {
+    const char *bytes;
+    size_t size;
+} value_span;
+
+void yule_call_begin(yule_call *call, const yule_binding *binding, yule_env *env,
+                     sqlite3_context *context) {
+    call->binding = binding;
+    call->env = env;
+    call->context = context;
+    call->given = call->missing = call->textual = 0;
+    call->repeats = NULL;
+    call->repeat_count = 0;
+}
+
+const char *yule_value_bytes(yule_env *env, sqlite3_value *value, size_t *size) {
+    const int type = sqlite3_value_type(value);
+    const void *bytes = type == SQLITE_BLOB ? sqlite3_value_blob(value) : sqlite3_value_text(value);
+    *size = bytes != NULL ? (size_t)sqlite3_value_bytes(value) : 0;
+    if (bytes != NULL || type == SQLITE_NULL || sqlite3_value_type(value) == SQLITE_BLOB) {
+        return bytes != NULL ? bytes : "";
+    }
+    (void)yule_fail_memory(env);
+    return NULL;
+}
+
+static bool is_value_blank(char c) {
+    return c == ' ' || c == '\t' || c == '\r' || c == '\n';
+}
+
+/* If memory runs out, the span is empty and the env says so. */
+static value_span trimmed_value(yule_env *env, sqlite3_value *value) {
+    value_span span = {NULL, 0};
+    span.bytes = yule_value_bytes(env, value, &span.size);
+    while (span.size > 0 && is_value_blank(span.bytes[0])) {
+        span.bytes++;
+        span.size--;
+    }
+    while (span.size > 0 && is_value_blank(span.bytes[span.size - 1])) {
+        span.size--;
+    }
+    return span;
+}
+
+static bool span_spells(value_span span, const char *word) {
+    return span.size > 0 && span.size == strlen(word) &&
+           sqlite3_strnicmp(span.bytes, word, (int)span.size) == 0;
+}
+
+static bool span_is_missing(value_span span) {
+    return span.size == 0 || (span.size == 2 && memcmp(span.bytes, "NA", 2) == 0) ||
+           span_spells(span, "N/A") || span_spells(span, "#N/A");
+}
+
+/* An empty blob is not missing: it is what readfile() gives for an empty file. */
+bool yule_value_is_missing(yule_env *env, sqlite3_value *value) {
+    const int type = sqlite3_value_type(value);
+    return type == SQLITE_NULL ||
+           (type == SQLITE_TEXT && span_is_missing(trimmed_value(env, value)));
+}
+
+void yule_value_show(yule_text *text, sqlite3_value *value) {
+    const int type = sqlite3_value_type(value);
+    if (type == SQLITE_FLOAT) {
+        yule_text_number(text, sqlite3_value_double(value));
+        return;
+    }
+    size_t size = 0;
+    const char *bytes = yule_value_bytes(text->env, value, &size);
+    const yule_excerpt excerpt = yule_text_excerpt(bytes, size);
+    const char *quote = type == SQLITE_TEXT || type == SQLITE_BLOB ? "'" : "";
+    yule_text_add(text, type == SQLITE_BLOB ? "the blob " : "");
+    yule_text_add(text, quote);
+    yule_text_add(text, type == SQLITE_NULL ? "NULL" : excerpt.text);
+    yule_text_add(text, quote);
+}
+
+bool yule_reject(const yule_call *call, yule_parameter_id id, const char *expected) {
+    yule_text shown = {.env = call->env};
+    if (call->given & YULE_BIT(id)) {
+        yule_value_show(&shown, call->values[id]);
+    } else {
+        yule_text_number(&shown, yule_parameters[id].fallback);
+    }
+    return call->env->status == YULE_OK &&
+           yule_fail(call->env, "%s must be %s, got %s", yule_parameters[id].name, expected,
+                     shown.bytes);
+}
+
+static bool parameter_admits(const yule_parameter *parameter, double number) {
+    const unsigned takes = parameter->takes;
+    return ((takes & YULE_TAKES_REAL) || ((takes & YULE_TAKES_WHOLE) && number == floor(number))) &&
+           (takes & YULE_ABOVE_LOW ? number > parameter->low : number >= parameter->low) &&
+           (takes & YULE_BELOW_HIGH ? number < parameter->high : number <= parameter->high);
+}
+
+static bool find_word(const yule_parameter *parameter, value_span span, double *number) {
+    for (size_t i = 0; i < YULE_COUNT(parameter->words) && parameter->words[i].text != NULL; i++) {
+        if (span_spells(span, parameter->words[i].text)) {
+            *number = parameter->words[i].number;
+            return true;
+        }
+    }
+    return false;
+}
+
+bool yule_call_set(yule_call *call, yule_parameter_id id, sqlite3_value *value) {
+    const yule_parameter *parameter = &yule_parameters[id];
+    const int type = sqlite3_value_type(value);
+    double *number = &call->numbers[id];
+    bool is_number = type == SQLITE_INTEGER || type == SQLITE_FLOAT;
+    call->given |= YULE_BIT(id);
+    call->values[id] = value;
+    *number = is_number ? sqlite3_value_double(value) : parameter->fallback;
+    if (!is_number && yule_value_is_missing(call->env, value)) {
+        call->missing |= YULE_BIT(id);
+        return call->env->status == YULE_OK;
+    }
+    if (type == SQLITE_TEXT && parameter->takes != YULE_TAKES_TEXT) {
+        const value_span span = trimmed_value(call->env, value);
+        if (find_word(parameter, span, number)) {
+            return true;
+        }
+        is_number = yule_number_scan(span.bytes, span.size, number) == span.size;
+    }
+    if (parameter->takes == YULE_TAKES_TEXT || (!is_number && parameter->takes & YULE_TAKES_TEXT)) {
+        call->textual |= YULE_BIT(id);
+        return true;
+    }
+    return (is_number && parameter_admits(parameter, *number)) ||
+           yule_reject(call, id, parameter->expected);
+}
+
+size_t yule_list_length(const yule_parameter_id *list) {
+    size_t length = 0;
+    while (list[length] != YULE_END) {
+        length++;
+    }
+    return length;
+}
+
+void yule_list_names(yule_text *text, const yule_parameter_id *list) {
+    yule_text_add(text, "");
+    for (size_t i = 0; list[i] != YULE_END; i++) {
+        yule_text_add(text, i > 0 ? ", " : "");
+        yule_text_add(text, yule_parameters[list[i]].name);
+    }
+}
+
+static bool reject_count(const yule_call *call, int count) {
+    const yule_binding *binding = call->binding;
+    yule_text names = {.env = call->env};
+    yule_list_names(&names, binding->arguments);
+    return call->env->status == YULE_OK &&
+           yule_fail(call->env, "takes (%s)%s, got %d argument%s", names.bytes,
+                     binding->options[0] != YULE_END ? " and then options as name, value pairs"
+                                                     : "",
+                     count, count == 1 ? "" : "s");
+}
+
+static bool reject_option(const yule_call *call, sqlite3_value *name) {
+    yule_text message = {.env = call->env};
+    yule_value_show(&message, name);
+    yule_text_add(&message, "; the options are ");
+    yule_list_names(&message, call->binding->options);
+    return call->env->status == YULE_OK && yule_fail(call->env, "unknown option %s", message.bytes);
+}
+
+/* `value` is NULL if the arguments ended after the name. */
+static bool set_option(yule_call *call, sqlite3_value *name, sqlite3_value *value) {
+    const value_span span = trimmed_value(call->env, name);
+    const yule_parameter_id *option = call->binding->options;
+    while (*option != YULE_END && !span_spells(span, yule_parameters[*option].name)) {
+        option++;
+    }
+    if (*option == YULE_END) {
+        return reject_option(call, name);
+    }
+    if (value == NULL || (call->given & YULE_BIT(*option))) {
+        return yule_fail(call->env, "option '%s' %s", yule_parameters[*option].name,
+                         value == NULL ? "has no value" : "is given twice");
+    }
+    return yule_call_set(call, *option, value);
+}
+
+bool yule_call_parse(yule_call *call, int count, sqlite3_value **values) {
+    const yule_binding *binding = call->binding;
+    const yule_parameter_id *argument = binding->arguments;
+    const int declared = (int)yule_list_length(argument);
+    int at = 0;
+    if (binding->first_repeats && count >= declared - 1) {
+        call->repeats = values;
+        call->repeat_count = at = count - (declared - 1);
+        argument++;
+    } else if (count < declared - binding->optional ||
+               (count > declared && binding->options[0] == YULE_END)) {
+        return reject_count(call, count);
+    }
+    for (; at < count && *argument != YULE_END; at++, argument++) {
+        if (!yule_call_set(call, *argument, values[at])) {
+            return false;
+        }
+    }
+    for (; at < count; at += 2) {
+        if (!set_option(call, values[at], at + 1 < count ? values[at + 1] : NULL)) {
+            return false;
+        }
+    }
+    return true;
+}
+
+bool yule_call_lacks_value(const yule_call *call) {
+    return (call->missing & ~call->binding->may_be_missing) != 0;
+}
+
+bool yule_has(const yule_call *call, yule_parameter_id id) {
+    return (call->given & ~call->missing & YULE_BIT(id)) != 0;
+}
+
+double yule_real(const yule_call *call, yule_parameter_id id) {
+    return call->given & YULE_BIT(id) ? call->numbers[id] : yule_parameters[id].fallback;
+}
+
+/* Past 2^53 a double has lost digits that a seed needs. */
+int64_t yule_whole(const yule_call *call, yule_parameter_id id) {
+    const double number = yule_real(call, id);
+    if (fabs(number) < 0x1p53) {
+        return (int64_t)number;
+    }
+    return yule_has(call, id) ? sqlite3_value_int64(call->values[id]) : 0;
+}
+
+bool yule_is_text(const yule_call *call, yule_parameter_id id) {
+    return (call->textual & YULE_BIT(id)) != 0;
+}

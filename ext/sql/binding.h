@@ -1,0 +1,64 @@
+/* How a function, an aggregate or a table is declared. One declaration drives its registration,
+ * the parsing of its arguments, its errors and its entry in yule_help. */
+#ifndef YULE_SQL_BINDING_H
+#define YULE_SQL_BINDING_H
+
+#include "base/text.h"
+#include "sql/parameters.h"
+#include "sql/sqlite.h"
+
+enum { YULE_MAX_ARGUMENTS = 6, YULE_MAX_OPTIONS = 10 };
+
+#define YULE_BIT(id) (UINT64_C(1) << (id))
+
+/* One call, or one row of an aggregate, with its arguments checked. Read them with arguments.h. */
+typedef struct yule_call {
+    const struct yule_binding *binding;
+    yule_env *env;
+    sqlite3_context *context;         /* for the result; NULL in a table's `open` */
+    uint64_t given, missing, textual; /* sets of YULE_BIT(parameter) */
+    double numbers[YULE_PARAMETER_COUNT];
+    sqlite3_value *values[YULE_PARAMETER_COUNT];
+    sqlite3_value **repeats; /* the values of a first argument that repeats, not checked */
+    int repeat_count;
+} yule_call;
+
+/* `state` starts as state_size zero bytes. The env lasts from the first row to the end, so what a
+ * step takes stays unless it rewinds. `finish` is called even on no rows, but never after a
+ * failure. With `inverse` it is a window function, and `finish` must leave the state usable. */
+typedef struct yule_aggregate {
+    bool (*step)(const yule_call *call, void *state);
+    bool (*finish)(yule_env *env, sqlite3_context *context, void *state);
+    bool (*inverse)(const yule_call *call, void *state);
+} yule_aggregate;
+
+/* A table-valued function, whose arguments and options are hidden columns. The env lasts as long
+ * as the scan. `next` is called before each row, the first too. */
+typedef struct yule_table {
+    const char *columns; /* as in CREATE TABLE, with no other comma */
+    bool (*open)(const yule_call *call, void *state);
+    bool (*next)(yule_env *env, void *state, bool *done);
+    bool (*column)(yule_env *env, sqlite3_context *context, void *state, int column);
+} yule_table;
+
+/* Exactly one of scalar, aggregate.step, table.open and module is set. */
+typedef struct yule_binding {
+    const char *name;
+    yule_parameter_id arguments[YULE_MAX_ARGUMENTS + 1];
+    yule_parameter_id options[YULE_MAX_OPTIONS + 1];
+    const char *summary;
+    const char *example; /* complete SQL that needs no table and no file */
+
+    bool (*scalar)(const yule_call *call);
+    yule_aggregate aggregate;
+    yule_table table;
+    const sqlite3_module *module; /* for CREATE VIRTUAL TABLE; its client data is the yule_host */
+    size_t state_size;
+
+    uint64_t may_be_missing; /* parameters whose absence the binding handles itself */
+    int optional;            /* how many of the last arguments may be left out */
+    bool first_repeats;      /* the first argument may stand any number of times; no options */
+    bool impure;             /* reads or changes the connection */
+} yule_binding;
+
+#endif
