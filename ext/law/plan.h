@@ -36,7 +36,7 @@ bool yule_plan_add_state(yule_env *env, yule_plan *plan, int32_t tips);
 bool yule_plan_add_split(yule_env *env, yule_plan *plan, int32_t left, int32_t right,
                          double weight);
 
-/* The plan of a count or of a topology. */
-bool yule_plan_of(yule_env *env, const yule_clade *clade, yule_plan *plan);
+/* The plan of a count or of a topology. `fineness` is that of its ladder (ladder.h). */
+bool yule_plan_of(yule_env *env, const yule_clade *clade, int fineness, yule_plan *plan);
 
 #endif
