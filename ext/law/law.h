@@ -19,6 +19,7 @@ typedef struct yule_law {
     double scale;
     double low, high;      /* X's support; equal for a point mass, which needs no methods */
     double center, spread; /* roughly X's mean and SD, to start searches */
+    bool atom_at_low;      /* X may equal `low`; then log_tail must take x = low too */
     /* Outside these the tails are extrapolated. Both 0 if they never are. */
     double exact_low, exact_high;
     /* Bound on the error of the distribution function from sampled topologies, or 0. */

@@ -1,0 +1,44 @@
+/* Special functions, mostly as natural logs so that nothing underflows. */
+#ifndef YULE_NUMERIC_SPECIAL_H
+#define YULE_NUMERIC_SPECIAL_H
+
+#include <stdbool.h>
+
+#define YULE_LOG_2 0.69314718055994530942
+#define YULE_LOG_2PI 1.83787706640934548356
+
+/* log(1 − e^x) for x ≤ 0. */
+double yule_log1mexp(double x);
+
+/* log(e^a + e^b). */
+double yule_log_add(double a, double b);
+
+/* log(1 + x) − x, to full relative precision. */
+double yule_log1pmx(double x);
+
+/* log Γ(x) for x > 0. */
+double yule_log_gamma(double x);
+
+/* log x! − log(√(2πx)·(x/e)^x) for x > 0. */
+double yule_stirling_error(double x);
+
+/* log of n choose k, for 0 ≤ k ≤ n. */
+double yule_log_binomial(double n, double k);
+
+/* log(e^{−mean}·mean^k / k!) for real k ≥ 0. Its large terms cancel analytically. */
+double yule_log_poisson(double k, double mean);
+
+/* log P(X > x) or log P(X ≤ x) for a gamma law of unit scale: the regularised incomplete gamma
+ * function. Costs O(√shape) near the mean, and less elsewhere. */
+double yule_gamma_log_tail(double shape, double x, bool upper);
+
+/* The x whose upper or lower tail is e^{log_p}. */
+double yule_gamma_quantile(double shape, double log_p, bool upper);
+
+/* The same for χ² and for the standard normal law. */
+double yule_chi_square_log_tail(double df, double x, bool upper);
+double yule_chi_square_quantile(double df, double log_p, bool upper);
+double yule_normal_log_tail(double z, bool upper);
+double yule_normal_quantile(double log_p, bool upper);
+
+#endif
