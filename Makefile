@@ -1,15 +1,65 @@
+# `make` builds build/yule.so. docs/testing.md lists the other targets.
+#
+# Each part of the project adds its targets in a fragment, sql/*.mk or tests/*/*.mk, using:
+#   $(BUILD)       where all that is built goes; a variant sets another, as in BUILD=build/debug
+#   $(EXTENSION)   the loadable extension in $(BUILD)
+#   $(COMPILE)     the compiler with all flags; $(CORE_OBJECTS) are the layers below ext/sql
+#   TEST_NEEDS +=  programs that `make test` must build first
+#   @$(NEED) PACKAGE...
+#                  a recipe line that installs those of these Debian packages that are missing,
+#                  as root or through sudo, or else prints the command and stops
+
+BUILD ?= build
 CFLAGS ?= -O2 -g
 WARNINGS = -Wall -Wextra -Wpedantic -Wconversion -Wshadow -Wcast-qual -Wstrict-prototypes \
            -Wmissing-prototypes -Wvla -Wformat=2 -Wundef
 REQUIRED = -std=c11 -fPIC -fvisibility=hidden -ffp-contract=fast -fno-math-errno -Iext
-SOURCES = $(wildcard ext/*/*.c)
-OBJECTS = $(SOURCES:ext/%.c=build/obj/%.o)
+COMPILE = $(CC) $(REQUIRED) $(WARNINGS) $(CPPFLAGS) $(CFLAGS)
+NEED = ext/package/need
 
-build/yule.so: $(OBJECTS)
-	$(CC) $(CFLAGS) -shared -o $@ $^ -lm
+# SYSTEM is that of the target: Linux, Darwin or Windows.
+SYSTEM := $(shell uname -s)
+ifeq ($(SYSTEM),Darwin)
+LIBRARY = yule.dylib
+SHARED = -dynamiclib
+# Apple's own SQLite is built without extensions, so Homebrew's headers come first.
+CPPFLAGS += $(addprefix -I,$(wildcard /opt/homebrew/opt/sqlite/include /usr/local/opt/sqlite/include))
+else ifneq ($(filter Windows MINGW%,$(SYSTEM)),)
+LIBRARY = yule.dll
+SHARED = -shared -static-libgcc
+else
+LIBRARY = yule.so
+SHARED = -shared
+endif
 
-build/obj/%.o: ext/%.c
+EXTENSION = $(BUILD)/$(LIBRARY)
+LAYERS = base numeric tree table law fit sql
+SOURCES := $(foreach layer,$(LAYERS),$(sort $(wildcard ext/$(layer)/*.c)))
+HEADERS := $(wildcard ext/*/*.h)
+OBJECTS = $(SOURCES:ext/%.c=$(BUILD)/obj/%.o)
+CORE_OBJECTS = $(filter-out $(BUILD)/obj/sql/%,$(OBJECTS))
+
+.PHONY: all toolchain test clean
+.DELETE_ON_ERROR:
+
+all: $(EXTENSION)
+
+$(EXTENSION): $(OBJECTS)
+	$(CC) $(CFLAGS) $(LDFLAGS) $(SHARED) -o $@ $^ -lm
+
+$(BUILD)/obj/%.o: ext/%.c | toolchain
 	@mkdir -p $(@D)
-	$(CC) $(REQUIRED) $(WARNINGS) $(CFLAGS) -MMD -MP -c -o $@ $<
+	$(COMPILE) -MMD -MP -c -o $@ $<
 
--include $(OBJECTS:.o=.d)
+toolchain:
+	@$(COMPILE) -E ext/sql/sqlite.h >/dev/null 2>&1 || $(NEED) gcc libc6-dev libsqlite3-dev
+
+clean:
+	rm -rf $(BUILD)
+
+-include $(OBJECTS:.o=.d) $(wildcard ext/package/*.mk sql/*.mk tests/*/*.mk)
+
+# T names the files to run, as in T=pd for tests/pd.test.
+test: $(EXTENSION) $(TEST_NEEDS) testfixture
+	@$(NEED) tcl libsqlite3-tcl sqlite3
+	@$(TEST_ENV) tclsh tests/tools/run.tcl "$(TESTFIXTURE)" $(EXTENSION) $(T)

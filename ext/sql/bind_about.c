@@ -1,3 +1,139 @@
+/* The extension about itself: its version, its kernels, its cache and its manual. */
+#include "base/cache.h"
+#include "base/version.h"
+#include "numeric/simd.h"
+#include "sql/arguments.h"
 #include "sql/registry.h"
+#include "sql/results.h"
 
-const yule_binding yule_about_bindings[] = {{0}};
+static bool about_version(const yule_call *call) {
+    sqlite3_result_text(call->context, YULE_VERSION, -1, SQLITE_STATIC);
+    return true;
+}
+
+/* The parameter's words stand in the order of yule_isa. */
+static const char *about_isa_name(yule_isa isa) {
+    return yule_parameters[YULE_KERNEL_NAME].words[isa].text;
+}
+
+static bool about_kernel(const yule_call *call) {
+    yule_host *host = call->env->host;
+    if (yule_has(call, YULE_KERNEL_NAME)) {
+        const yule_isa wanted = (yule_isa)yule_whole(call, YULE_KERNEL_NAME);
+        const yule_isa best = yule_best_isa();
+        if (wanted > best) {
+            return yule_fail(call->env, "name must be at most '%s' on this machine, got '%s'",
+                             about_isa_name(best), about_isa_name(wanted));
+        }
+        host->isa = wanted;
+        yule_cache_clear(host);
+    }
+    sqlite3_result_text(call->context, about_isa_name(host->isa), -1, SQLITE_STATIC);
+    return true;
+}
+
+static bool about_cache_bytes(const yule_call *call) {
+    sqlite3_result_int64(call->context, (sqlite3_int64)yule_cache_bytes(call->env->host));
+    return true;
+}
+
+enum { HELP_NAME, HELP_KIND, HELP_ARGUMENTS, HELP_OPTIONS, HELP_COLUMNS, HELP_SUMMARY };
+
+typedef struct help_scan {
+    const yule_binding *binding;
+    size_t next;
+} help_scan;
+
+static bool help_open(const yule_call *call, void *state) {
+    (void)call;
+    *(help_scan *)state = (help_scan){0};
+    return true;
+}
+
+static bool help_next(yule_env *env, void *state, bool *done) {
+    (void)env;
+    help_scan *scan = state;
+    scan->binding = yule_binding_at(scan->next++);
+    *done = scan->binding == NULL;
+    return true;
+}
+
+static const char *help_kind(const yule_binding *binding) {
+    if (binding->aggregate.step != NULL) {
+        return binding->aggregate.inverse != NULL ? "window" : "aggregate";
+    }
+    if (binding->module != NULL) {
+        return "module";
+    }
+    return binding->scalar != NULL ? "scalar" : "table";
+}
+
+/* An argument that may be left out stands in brackets, and one that repeats is followed by dots. */
+static void help_list_arguments(yule_text *text, const yule_binding *binding) {
+    const size_t count = yule_list_length(binding->arguments);
+    yule_text_add(text, "");
+    for (size_t i = 0; i < count; i++) {
+        const bool optional = i + (size_t)binding->optional >= count;
+        yule_text_add(text, i > 0 ? ", " : "");
+        yule_text_add(text, optional ? "[" : "");
+        yule_text_add(text, yule_parameters[binding->arguments[i]].name);
+        yule_text_add(text, optional ? "]" : "");
+        yule_text_add(text, i == 0 && binding->first_repeats ? ", ..." : "");
+    }
+}
+
+static bool help_column(yule_env *env, sqlite3_context *context, void *state, int column) {
+    const yule_binding *binding = ((const help_scan *)state)->binding;
+    yule_text text = {.env = env};
+    switch (column) {
+    case HELP_NAME:
+        yule_text_add(&text, binding->name);
+        break;
+    case HELP_KIND:
+        yule_text_add(&text, help_kind(binding));
+        break;
+    case HELP_ARGUMENTS:
+        help_list_arguments(&text, binding);
+        break;
+    case HELP_OPTIONS:
+        yule_list_names(&text, binding->options);
+        break;
+    case HELP_COLUMNS:
+        yule_text_add(&text, binding->table.columns != NULL ? binding->table.columns : "");
+        break;
+    case HELP_SUMMARY:
+        yule_text_add(&text, binding->summary);
+        break;
+    default:
+        yule_text_add(&text, binding->example);
+    }
+    return yule_result_text(context, &text);
+}
+
+const yule_binding yule_about_bindings[] = {
+    {.name = "yule_version",
+     .summary = "The version of the extension.",
+     .example = "SELECT yule_version();",
+     .scalar = about_version},
+    {.name = "yule_kernel",
+     .arguments = {YULE_KERNEL_NAME},
+     .optional = 1,
+     .summary = "The instruction set of this connection's vector kernels, at first the widest "
+                "that the processor has. With a name it switches to that one and empties the "
+                "cache.",
+     .example = "SELECT yule_kernel();",
+     .scalar = about_kernel,
+     .impure = true},
+    {.name = "yule_cache_bytes",
+     .summary = "The memory that this connection's cache of laws and trees holds now.",
+     .example = "SELECT yule_cache_bytes();",
+     .scalar = about_cache_bytes,
+     .impure = true},
+    {.name = "yule_help",
+     .summary = "One row for each function and table of the extension.",
+     .example = "SELECT name, arguments, options FROM yule_help WHERE kind = 'aggregate';",
+     .table = {"name, kind, arguments, options, columns, summary, example", help_open, help_next,
+               help_column},
+     .state_size = sizeof(help_scan)},
+    {0},
+};
