@@ -1,0 +1,50 @@
+# `make lint` checks every file, and `make lint FILES="a.c b.h"` only those. Each file has a stamp,
+# so that checks run in parallel under -j and are repeated only after a change.
+.PHONY: lint lint-tools
+
+LINT_FOLDERS = $(wildcard ext sql tests samples .ci)
+with_shebang = $(shell grep -rIlE '^\#!.*[/ ]$(1)$$' $(LINT_FOLDERS))
+LINT_STAMPS = $(patsubst %,build/lint/%.$(1),$(if $(FILES),$(filter $(FILES),$(2)),$(2)))
+STRICT = $(REQUIRED) $(WARNINGS) $(CPPFLAGS) -Werror
+
+# Only `make lint` pays for the search.
+ifneq ($(filter lint,$(MAKECMDGOALS)),)
+C_FILES := $(sort $(shell find $(LINT_FOLDERS) -name '*.[ch]'))
+SHELL_FILES := $(call with_shebang,(ba)?sh)
+PYTHON_FILES := $(sort $(shell find $(LINT_FOLDERS) -name '*.py') $(call with_shebang,python3))
+-include $(wildcard $(C_FILES:%=build/lint/%.d))
+endif
+
+lint: $(call LINT_STAMPS,format,$(C_FILES)) \
+      $(call LINT_STAMPS,layers,$(filter ext/%,$(C_FILES))) \
+      $(call LINT_STAMPS,shell,$(SHELL_FILES)) \
+      $(call LINT_STAMPS,python,$(PYTHON_FILES)) \
+      $(call LINT_STAMPS,tidy,$(filter %.c,$(C_FILES)))
+
+lint-tools: toolchain
+	@$(NEED) gcc clang clang-format clang-tidy shellcheck flake8
+
+build/lint/%.format: % .clang-format | lint-tools
+	@clang-format --dry-run --Werror $<
+	@mkdir -p $(@D) && touch $@
+
+build/lint/%.layers: % tests/tools/layers.awk
+	@awk -f tests/tools/layers.awk $<
+	@mkdir -p $(@D) && touch $@
+
+build/lint/%.shell: % | lint-tools
+	@shellcheck --external-sources $<
+	@mkdir -p $(@D) && touch $@
+
+build/lint/%.python: % | lint-tools
+	@flake8 --max-line-length 100 $<
+	@mkdir -p $(@D) && touch $@
+
+# gcc finds some faults only while it optimises. clang-tidy prints a count of what it has hidden.
+build/lint/%.tidy: % .clang-tidy | lint-tools
+	@echo "lint $<"
+	@mkdir -p $(@D)
+	@gcc $(STRICT) -O2 -MMD -MP -MT $@ -MF build/lint/$<.d -S -o /dev/null $<
+	@clang $(STRICT) -fsyntax-only $<
+	@clang-tidy --quiet $< -- $(REQUIRED) $(CPPFLAGS) -fno-caret-diagnostics
+	@touch $@
