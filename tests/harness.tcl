@@ -5,13 +5,24 @@
 #   $::build        the folder of the build under test, and $::extension its library
 #   $::scratch      an empty folder for temporary files, which is the working directory
 #   $::testfixture  whether faults can be injected and SQLite's test commands exist
+#   $::sanitized    whether sanitizers run, which are slow and cannot work under ulimit -v
+#
+# YULE_SHELL names another command for run_shell, such as a shell under an emulator, and
+# YULE_SHELL_EXTENSION the build that it is to load.
 
 set root [file dirname [file dirname [file normalize [info script]]]]
 set extension $env(YULE_EXTENSION)
 set build [file dirname $extension]
 set scratch $env(YULE_SCRATCH)
 set testfixture [llength [info commands sqlite3_memdebug_fail]]
+set sanitized [info exists env(ASAN_OPTIONS)]
 set skipped_tests 0
+
+proc setting {name fallback} {
+    expr {[info exists ::env($name)] ? $::env($name) : $fallback}
+}
+set shell [setting YULE_SHELL sqlite3]
+set shell_extension [setting YULE_SHELL_EXTENSION $extension]
 
 if {$testfixture} {
     # testfixture leaves out Tcl's own library, which holds `clock format` and `auto_execok`.
@@ -72,16 +83,31 @@ proc kernels {} {
     return $names
 }
 
-# What the sqlite3 shell prints for this input, run in the project's root with the extension
-# loaded. It stops at the first error, which is raised.
-proc run_shell {input} {
-    set before [pwd]
-    cd $::root
-    try {
-        exec sqlite3 -batch -bail -init /dev/null -cmd ".load '$::extension'" << $input\n 2>@1
-    } finally {
-        cd $before
+# A folder that looks like the project's root, but whose build/ holds the extension under test.
+proc mirrored_root {} {
+    set mirror [file join $::scratch root]
+    if {![file exists $mirror]} {
+        file mkdir [file join $mirror build]
+        foreach name [glob -directory $::root -tails *] {
+            if {$name ne "build"} {file link [file join $mirror $name] [file join $::root $name]}
+        }
+        file link [file join $mirror build [file tail $::shell_extension]] $::shell_extension
     }
+    return $mirror
+}
+
+# What a command prints when run in this folder. If it fails, that is raised as an error.
+proc run_in {folder args} {
+    set before [pwd]
+    cd $folder
+    try {exec {*}$args 2>@1} finally {cd $before}
+}
+
+# What the sqlite3 shell prints for this input, run in the mirrored root with the extension loaded.
+# It stops at the first error, which is raised.
+proc run_shell {input} {
+    run_in [mirrored_root] {*}$::shell -batch -bail -init /dev/null -cmd ".load build/yule" \
+        << $input\n
 }
 
 # Finite numbers are near when |got - expected| <= atol + rtol |expected|; all else must be equal.

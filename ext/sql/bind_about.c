@@ -6,6 +6,8 @@
 #include "sql/registry.h"
 #include "sql/results.h"
 
+#include <math.h>
+
 static bool about_version(const yule_call *call) {
     sqlite3_result_text(call->context, YULE_VERSION, -1, SQLITE_STATIC);
     return true;
@@ -110,6 +112,75 @@ static bool help_column(yule_env *env, sqlite3_context *context, void *state, in
     return yule_result_text(context, &text);
 }
 
+enum { GLOSSARY_NAME, GLOSSARY_MEANING, GLOSSARY_ACCEPTS };
+
+typedef struct glossary_scan {
+    int id;
+} glossary_scan;
+
+static bool glossary_open(const yule_call *call, void *state) {
+    (void)call;
+    *(glossary_scan *)state = (glossary_scan){.id = YULE_END};
+    return true;
+}
+
+static bool glossary_next(yule_env *env, void *state, bool *done) {
+    (void)env;
+    glossary_scan *scan = state;
+    *done = ++scan->id == YULE_PARAMETER_COUNT;
+    return true;
+}
+
+static bool glossary_is_option(yule_parameter_id id) {
+    for (size_t index = 0; yule_binding_at(index) != NULL; index++) {
+        const yule_parameter_id *options = yule_binding_at(index)->options;
+        for (size_t i = 0; options[i] != YULE_END; i++) {
+            if (options[i] == id) {
+                return true;
+            }
+        }
+    }
+    return false;
+}
+
+/* As a user would write it. Left as NULL where an option has no fixed default. */
+static void glossary_default(sqlite3_context *context, const yule_parameter *parameter) {
+    for (size_t i = 0; i < YULE_COUNT(parameter->words); i++) {
+        const yule_word *word = &parameter->words[i];
+        if (word->text != NULL && word->number == parameter->fallback) {
+            sqlite3_result_text(context, word->text, -1, SQLITE_STATIC);
+            return;
+        }
+    }
+    if (parameter->fallback == floor(parameter->fallback)) {
+        sqlite3_result_int64(context, (sqlite3_int64)parameter->fallback);
+    } else if (!isnan(parameter->fallback)) {
+        sqlite3_result_double(context, parameter->fallback);
+    }
+}
+
+static bool glossary_column(yule_env *env, sqlite3_context *context, void *state, int column) {
+    (void)env;
+    const yule_parameter_id id = (yule_parameter_id)((const glossary_scan *)state)->id;
+    const yule_parameter *parameter = &yule_parameters[id];
+    switch (column) {
+    case GLOSSARY_NAME:
+        sqlite3_result_text(context, parameter->name, -1, SQLITE_STATIC);
+        break;
+    case GLOSSARY_MEANING:
+        sqlite3_result_text(context, parameter->meaning, -1, SQLITE_STATIC);
+        break;
+    case GLOSSARY_ACCEPTS:
+        sqlite3_result_text(context, parameter->expected, -1, SQLITE_STATIC);
+        break;
+    default:
+        if (glossary_is_option(id)) {
+            glossary_default(context, parameter);
+        }
+    }
+    return true;
+}
+
 const yule_binding yule_about_bindings[] = {
     {.name = "yule_version",
      .summary = "The version of the extension.",
@@ -135,5 +206,12 @@ const yule_binding yule_about_bindings[] = {
      .table = {"name, kind, arguments, options, columns, summary, example", help_open, help_next,
                help_column},
      .state_size = sizeof(help_scan)},
+    {.name = "yule_parameters",
+     .summary = "One row for each argument and option: what it means, what it accepts and, for "
+                "an option, its default.",
+     .example = "SELECT * FROM yule_parameters WHERE name = 'start';",
+     .table = {"name, meaning, accepts, default_value", glossary_open, glossary_next,
+               glossary_column},
+     .state_size = sizeof(glossary_scan)},
     {0},
 };
