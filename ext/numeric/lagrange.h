@@ -1,0 +1,10 @@
+/* Polynomial interpolation on a few nodes. */
+#ifndef YULE_NUMERIC_LAGRANGE_H
+#define YULE_NUMERIC_LAGRANGE_H
+
+#include <stddef.h>
+
+/* The weights that take values at distinct nodes to their polynomial's value at x. O(count²). */
+void yule_lagrange_weights(size_t count, const double *nodes, double x, double *weights);
+
+#endif
