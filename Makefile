@@ -27,6 +27,8 @@ CPPFLAGS += $(addprefix -I,$(wildcard /opt/homebrew/opt/sqlite/include /usr/loca
 else ifneq ($(filter Windows MINGW%,$(SYSTEM)),)
 LIBRARY = yule.dll
 SHARED = -shared -static-libgcc
+# MinGW's isnan() and isfinite() set this warning off.
+WARNINGS += -Wno-float-conversion
 else
 LIBRARY = yule.so
 SHARED = -shared
@@ -39,7 +41,7 @@ HEADERS := $(wildcard ext/*/*.h)
 OBJECTS = $(SOURCES:ext/%.c=$(BUILD)/obj/%.o)
 CORE_OBJECTS = $(filter-out $(BUILD)/obj/sql/%,$(OBJECTS))
 
-.PHONY: all toolchain test clean
+.PHONY: all toolchain test test-needs clean
 .DELETE_ON_ERROR:
 
 all: $(EXTENSION)
@@ -59,7 +61,10 @@ clean:
 
 -include $(OBJECTS:.o=.d) $(wildcard ext/package/*.mk sql/*.mk tests/*/*.mk)
 
-# T names the files to run, as in T=pd for tests/pd.test.
-test: $(EXTENSION) $(TEST_NEEDS) testfixture
+test-needs: $(EXTENSION) $(TEST_NEEDS) testfixture
 	@$(NEED) tcl libsqlite3-tcl sqlite3
-	@$(TEST_ENV) tclsh tests/tools/run.tcl "$(TESTFIXTURE)" $(EXTENSION) $(T)
+
+# T names the files to run, as in T=pd for tests/pd.test.
+LOGS = $(BUILD)/test
+test: test-needs
+	@$(TEST_ENV) tclsh tests/tools/run.tcl "$(TESTFIXTURE)" $(EXTENSION) $(LOGS) $(T)

@@ -12,7 +12,7 @@ DIST = $(BUILD)/dist
 AMALGAMATION = $(DIST)/yule.c
 
 # $(call copy_files,PATHS,FOLDER) copies files and folders, readable by all whatever the umask.
-copy_files = find $(1) -type f ! -name '*.pyc' | while read -r file; do \
+copy_files = ls -d $(1) >/dev/null && find $(1) -type f ! -name '*.pyc' | while read -r file; do \
     install -d "$(2)/$$(dirname "$$file")" && \
     install -m "$$(test -x "$$file" && echo 755 || echo 644)" "$$file" "$(2)/$$file" || exit; done
 

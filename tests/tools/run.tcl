@@ -1,11 +1,11 @@
-# Usage: tclsh run.tcl INTERPRETER EXTENSION ?TOPIC ...?
+# Usage: tclsh run.tcl INTERPRETER EXTENSION LOGS ?TOPIC ...?
 #
 # Runs tests/TOPIC.test, or every test file, each in a process and a scratch folder of its own,
 # $JOBS at a time. A file that crashes, leaks, hangs or tests nothing counts as a failure.
 
-set topics [lassign $argv interpreter extension]
+set topics [lassign $argv interpreter extension logs]
 set tests [file dirname [file dirname [file normalize [info script]]]]
-set logs [file join [file dirname [file normalize $extension]] test]
+set logs [file normalize $logs]
 set patience_seconds 900
 set shown_lines 60
 array set total {passed 0 failed 0 skipped 0}

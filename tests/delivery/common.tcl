@@ -1,0 +1,20 @@
+# What the tests of packages and hosts share.
+source [file join [file dirname [info script]] .. harness.tcl]
+
+# The script must print the rate and the interval of two families. The expected values are those of
+# the prototype that made the reference cases, at three digits.
+proc do_carnivora_test {name script} {
+    if {![catch {uplevel $script} output]} {
+        set got [concat {*}[lmap family {Felidae Hyaenidae} {
+            lrange [regexp -inline "$family\\s+(\\S+)\\s+(\\S+)\\s+(\\S+)" $output] 1 end
+        }]]
+        set output [differences $got {0.0725 0.0310 0.161 0.104 0.0189 2.46} 0.005]
+    }
+    do_test $name [list string cat $output] {}
+}
+
+# The shell's example, run in a folder that has samples/.
+proc shell_example {folder library} {
+    run_in $folder sqlite3 -batch -bail -init /dev/null -cmd ".load '$library'" \
+        < samples/hosts/rates.sql
+}

@@ -1,0 +1,75 @@
+# The extension as users get it: packaged, in other hosts, and on other platforms.
+.PHONY: test-packages test-hosts test-newest test-aarch64 test-musl test-old-x86 windows \
+        test-windows
+
+test-packages: $(EXTENSION)
+	@$(NEED) dpkg-dev
+	@$(MAKE) -s test T=delivery/packages
+
+test-hosts: $(EXTENSION)
+	@$(NEED) python3-pandas r-base-core r-cran-rsqlite r-cran-ape
+	@$(MAKE) -s test T=delivery/hosts
+
+# $(call test_in_shell,NAME,SHELL,EXTENSION,TOPICS) runs tests through another sqlite3 shell.
+test_in_shell = YULE_SHELL="$(2)" YULE_SHELL_EXTENSION=$(abspath $(3)) \
+    $(MAKE) -s test T="$(4)" LOGS=build/$(1)/test
+
+NEWEST = $(CURDIR)/build/newest/sqlite
+test-newest: $(EXTENSION)
+ifeq ($(shell command -v micromamba),)
+	@echo "skipped: the newest SQLite comes from conda-forge, and micromamba is not on the PATH"
+else
+	@test -d $(NEWEST) || micromamba create -q -y -p $(NEWEST) --override-channels -c conda-forge sqlite
+	@$(NEWEST)/bin/sqlite3 :memory: "SELECT 'SQLite ' || sqlite_version()"
+	@$(call test_in_shell,newest,$(NEWEST)/bin/sqlite3,$(EXTENSION),reference docs)
+endif
+
+# The usual build, on an emulated processor that has nothing beyond the first x86-64.
+test-old-x86: $(EXTENSION)
+	@$(NEED) qemu-user
+	@$(call test_in_shell,old-x86,qemu-x86_64 -cpu qemu64 $$(command -v sqlite3),$(EXTENSION),reference)
+
+# A cross-compiler must not see the system's other headers.
+build/include/sqlite3ext.h: | toolchain
+	@mkdir -p $(@D)
+	cp /usr/include/sqlite3.h /usr/include/sqlite3ext.h $(@D)
+
+# $(call cross_build,NAME) builds the extension in build/NAME.
+CROSS_CC_aarch64 = aarch64-linux-gnu-gcc
+CROSS_CC_musl = musl-gcc
+CROSS_CC_windows = x86_64-w64-mingw32-gcc
+cross_build = $(MAKE) -s BUILD=build/$(1) CC=$(CROSS_CC_$(1)) CFLAGS="-O2 -Werror" \
+    CPPFLAGS=-Ibuild/include
+
+# A shell for each platform, from the source that came with testfixture.
+build/aarch64/sqlite3 build/musl/sqlite3 build/windows/sqlite3.exe: | testfixture
+	$(CROSS_CC_$(notdir $(@D))) -O0 -w -DSQLITE_THREADSAFE=0 -DSQLITE_ENABLE_MATH_FUNCTIONS -o $@ \
+	    $(addprefix $(dir $(TESTFIXTURE))source/,shell.c sqlite3.c) -lm
+
+test-aarch64: $(EXTENSION) build/include/sqlite3ext.h
+	@$(NEED) gcc-aarch64-linux-gnu libc6-dev-arm64-cross qemu-user
+	@$(call cross_build,aarch64)
+	@$(MAKE) -s build/aarch64/sqlite3
+	@$(call test_in_shell,aarch64,qemu-aarch64 -L /usr/aarch64-linux-gnu \
+	    $(CURDIR)/build/aarch64/sqlite3,build/aarch64/yule.so,reference)
+
+test-musl: $(EXTENSION) build/include/sqlite3ext.h
+	@$(NEED) musl-tools
+	@$(call cross_build,musl)
+	@$(MAKE) -s build/musl/sqlite3
+	@$(call test_in_shell,musl,$(CURDIR)/build/musl/sqlite3,build/musl/yule.so,reference)
+
+# It must export only the entry point, and need no library that Windows lacks.
+windows: build/include/sqlite3ext.h
+	@$(NEED) gcc-mingw-w64-x86-64-win32
+	@$(call cross_build,windows) SYSTEM=Windows
+	@x86_64-w64-mingw32-objdump --private-headers build/windows/yule.dll | \
+	    sed -n -e 's/.*DLL Name: //p' -e '/Ordinal.Name Pointer. Table/,/^$$/s/^\t.* //p' | \
+	    LC_ALL=C sort | xargs | tee /dev/stderr | grep -qx 'KERNEL32.dll msvcrt.dll sqlite3_yule_init'
+
+test-windows: export WINEPREFIX = $(CURDIR)/build/windows/wine
+test-windows: export WINEDEBUG = -all
+test-windows: $(EXTENSION) windows
+	@$(NEED) wine wine64
+	@$(MAKE) -s build/windows/sqlite3.exe
+	@$(call test_in_shell,windows,wine $(CURDIR)/build/windows/sqlite3.exe,build/windows/yule.dll,reference)
