@@ -65,6 +65,7 @@ const yule_parameter yule_parameters[YULE_PARAMETER_COUNT] = {
     [YULE_START1] = {"start1", LINEAGES, .meaning = "start of the first clade"},
     [YULE_START2] = {"start2", LINEAGES, .meaning = "start of the second clade"},
     [YULE_ROOT] = {"root", SWITCH, .fallback = 1, .meaning = "0 leaves the stem lineage out of PD"},
+    [YULE_ROOT_EDGE] = {"root", SWITCH, .meaning = "1 counts the branch above the root of a tree"},
     [YULE_LOG] = {"log", SWITCH, .meaning = "1 for densities and probabilities as natural logs"},
     [YULE_UPPER] = {"upper", SWITCH, .meaning = "1 for the upper tail, computed directly"},
     [YULE_MU] = {"mu", NOT_NEGATIVE, .meaning = "the extinction rate"},

@@ -32,6 +32,7 @@ typedef enum yule_parameter_id {
     YULE_START1,
     YULE_START2,
     YULE_ROOT,
+    YULE_ROOT_EDGE,
     YULE_LOG,
     YULE_UPPER,
     YULE_MU,

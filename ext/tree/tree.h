@@ -2,9 +2,11 @@
 #ifndef YULE_TREE_TREE_H
 #define YULE_TREE_TREE_H
 
-#include "base/env.h"
+#include "base/limits.h"
+#include "base/text.h"
+#include "tree/names.h"
 
-enum { YULE_NO_NODE = -1 };
+enum { YULE_NO_NODE = -1, YULE_MAX_TIPS = YULE_MAX_SPECIES, YULE_MAX_NODES = 4 * YULE_MAX_TIPS };
 
 typedef struct yule_node {
     const char *label; /* NULL if it has none */
@@ -14,11 +16,22 @@ typedef struct yule_node {
 } yule_node;
 
 /* Nodes are in preorder: the root is node 0, and a parent comes before its children.
- * A node may have one child, or many. */
+ * A node may have one child, or many. The root's length is the root edge, which is optional and
+ * counts in no depth; all other nodes have a length, or none has. */
 typedef struct yule_tree {
     yule_node *nodes;
     int32_t count;
     bool has_lengths;
+
+    /* The reader fills in the rest. */
+    bool marked_unrooted;
+    yule_names tip_index;    /* from a tip's label to its node */
+    double *depths, *ages;   /* of each node; NULL without lengths */
+    double height;           /* the depth of the deepest tip, which marks the present */
+    double rounding;         /* a tip no older than this is living */
+    bool is_ultrametric;     /* all tips are living */
+    int32_t negative_branch; /* a node whose length is below 0 by more than rounding, or none */
+    double total_length, expected_disparity;
 } yule_tree;
 
 /* The one tree in this text, through the cache. */

@@ -1,0 +1,151 @@
+#include "tree/measure.h"
+
+#include "base/number.h"
+#include "tree/write.h"
+
+#include <math.h>
+
+/* As fractions of the height: how far below 0 a length is still noise, and the least and the most
+ * that rounding is taken to move a tip. */
+static const double negative_noise = 1e-6;
+static const double least_rounding = 1e-4;
+static const double most_rounding = 1e-2;
+
+enum { MOST_DECIMALS = 9 };
+
+static void measure_depths(yule_tree *tree) {
+    tree->height = 0;
+    for (int32_t i = 1; i < tree->count; i++) {
+        const yule_node *node = &tree->nodes[i];
+        tree->depths[i] = tree->depths[node->parent] + node->length;
+        if (node->first_child == YULE_NO_NODE && tree->depths[i] > tree->height) {
+            tree->height = tree->depths[i];
+        }
+    }
+}
+
+/* Returns whether any length changed. */
+static bool clear_negative_noise(yule_tree *tree) {
+    bool changed = false;
+    for (int32_t i = tree->count - 1; i >= 0; i--) {
+        double *length = &tree->nodes[i].length;
+        if (*length < -negative_noise * tree->height) {
+            tree->negative_branch = i > 0 ? i : tree->negative_branch;
+        } else if (*length <= 0) {
+            changed |= *length < 0;
+            *length = 0;
+        }
+    }
+    return changed;
+}
+
+/* The last decimal place that any length uses: 0.01 if all are whole hundredths. */
+static double printed_unit(const yule_tree *tree) {
+    double scale = 1;
+    int decimals = 0;
+    for (int32_t i = 1; i < tree->count && decimals < MOST_DECIMALS;) {
+        const double scaled = tree->nodes[i].length * scale;
+        if (fabs(scaled - rint(scaled)) <= 1e-14 * fabs(scaled)) {
+            i++;
+        } else {
+            scale *= 10;
+            decimals++;
+        }
+    }
+    return 1 / scale;
+}
+
+/* Each length is off by up to half a unit, so two paths of k branches differ by up to k units.
+ * The branches are counted in `ages`, which is free until the ages are known. */
+static void measure_rounding(yule_tree *tree) {
+    double *branches = tree->ages;
+    double most_branches = 0;
+    double shallowest = tree->height;
+    for (int32_t i = 1; i < tree->count; i++) {
+        branches[i] = branches[tree->nodes[i].parent] + 1;
+        most_branches = branches[i] > most_branches ? branches[i] : most_branches;
+        if (tree->nodes[i].first_child == YULE_NO_NODE && tree->depths[i] < shallowest) {
+            shallowest = tree->depths[i];
+        }
+    }
+    tree->rounding = fmin(fmax(most_branches * printed_unit(tree), least_rounding * tree->height),
+                          most_rounding * tree->height);
+    tree->is_ultrametric = tree->height - shallowest <= tree->rounding;
+}
+
+/* A living tip has age 0, and a node the age that its longest path to a tip gives it. Unlike
+ * height - depth, this keeps the rounding of distant branches out of a young clade's age. */
+static void measure_ages(yule_tree *tree) {
+    for (int32_t i = 0; i < tree->count; i++) {
+        const double gap = tree->height - tree->depths[i];
+        const bool is_tip = tree->nodes[i].first_child == YULE_NO_NODE;
+        tree->ages[i] = !is_tip ? -INFINITY : (gap > tree->rounding ? gap : 0);
+    }
+    for (int32_t i = tree->count - 1; i > 0; i--) {
+        const double age = tree->ages[i] + tree->nodes[i].length;
+        double *parent_age = &tree->ages[tree->nodes[i].parent];
+        *parent_age = age > *parent_age ? age : *parent_age;
+    }
+}
+
+/* A branch above a share p of the tips adds length × p (1 - p) to the expected disparity. */
+static void measure_sums(yule_tree *tree) {
+    const double n = tree->nodes[0].tips;
+    for (int32_t i = 1; i < tree->count; i++) {
+        const yule_node *node = &tree->nodes[i];
+        tree->total_length += node->length;
+        tree->expected_disparity += node->length * (node->tips * (n - node->tips));
+    }
+    tree->expected_disparity /= n * n;
+}
+
+bool yule_tree_measure(yule_env *env, yule_pool *pool, yule_tree *tree) {
+    tree->negative_branch = YULE_NO_NODE;
+    if (!tree->has_lengths) {
+        return true;
+    }
+    tree->depths = yule_pool_take(env, pool, (size_t)tree->count, sizeof(double));
+    tree->ages = yule_pool_take(env, pool, (size_t)tree->count, sizeof(double));
+    if (!yule_work(env, tree->count)) {
+        return false;
+    }
+    measure_depths(tree);
+    if (clear_negative_noise(tree)) {
+        measure_depths(tree);
+    }
+    measure_rounding(tree);
+    if (!yule_work(env, 10.0 * tree->count)) {
+        return false;
+    }
+    measure_ages(tree);
+    measure_sums(tree);
+    return true;
+}
+
+double yule_root_edge(const yule_tree *tree) {
+    return isnan(tree->nodes[0].length) ? 0 : tree->nodes[0].length;
+}
+
+/* Some programs mark every tree as unrooted; level tips show that the root is real. */
+bool yule_tree_has_ages(const yule_tree *tree) {
+    return tree->has_lengths && (tree->is_ultrametric || !tree->marked_unrooted);
+}
+
+bool yule_tree_require_lengths(yule_env *env, const yule_tree *tree) {
+    return tree->has_lengths || yule_fail(env, "tree has no branch lengths; give a dated tree");
+}
+
+bool yule_tree_require_variances(yule_env *env, const yule_tree *tree) {
+    return yule_tree_require_lengths(env, tree) &&
+           (tree->negative_branch == YULE_NO_NODE ||
+            yule_refuse_negative_branch(env, tree, tree->negative_branch));
+}
+
+bool yule_refuse_negative_branch(yule_env *env, const yule_tree *tree, int32_t node) {
+    const yule_shown length = yule_show(tree->nodes[node].length);
+    const yule_node_name name = yule_name_node(tree, node);
+    return yule_fail(env,
+                     "tree has the negative branch length %s above %s; summarise the trees with "
+                     "common-ancestor heights, or correct the branch",
+                     length.text, name.text);
+}

@@ -1,0 +1,147 @@
+#include "tree/names.h"
+
+#include <string.h>
+
+enum { FIRST_CHUNK = 256, LARGEST_CHUNK = 1 << 18, FIRST_SLOTS = 8 };
+
+typedef struct yule_name_slot {
+    const char *name; /* NULL if the slot is free */
+    uint32_t hash;
+    int32_t number;
+} yule_name_slot;
+
+yule_span yule_span_of(const char *string) {
+    return (yule_span){string, strlen(string)};
+}
+
+static bool has_no_break_space(yule_span text, size_t at) {
+    return text.bytes[at] == '\xC2' && at + 1 < text.size && text.bytes[at + 1] == '\xA0';
+}
+
+size_t yule_leading_blank(yule_span text) {
+    if (text.size == 0) {
+        return 0;
+    }
+    if (text.bytes[0] == ' ' || (text.bytes[0] >= '\t' && text.bytes[0] <= '\r')) {
+        return 1;
+    }
+    if (has_no_break_space(text, 0)) {
+        return 2;
+    }
+    return text.size >= 3 && memcmp(text.bytes, "\xEF\xBB\xBF", 3) == 0 ? 3 : 0;
+}
+
+yule_span yule_span_trim(yule_span text) {
+    for (size_t blank = 0; (blank = yule_leading_blank(text)) > 0; text.size -= blank) {
+        text.bytes += blank;
+    }
+    for (size_t width = 1; width <= 3 && width <= text.size; width++) {
+        if (yule_leading_blank((yule_span){text.bytes + text.size - width, width}) == width) {
+            text.size -= width;
+            width = 0;
+        }
+    }
+    return text;
+}
+
+const char *yule_strings_copy(yule_env *env, yule_strings *strings, yule_span text) {
+    if (strings->room <= text.size) {
+        if (strings->chunk_size < LARGEST_CHUNK) {
+            strings->chunk_size = 2 * strings->chunk_size + FIRST_CHUNK;
+        }
+        const size_t room = strings->chunk_size + text.size;
+        char *chunk = yule_pool_take(env, strings->pool, room, 1);
+        if (chunk == NULL) {
+            return NULL;
+        }
+        strings->next = chunk;
+        strings->room = room;
+    }
+    const char *copy = memcpy(strings->next, text.bytes, text.size);
+    strings->next += text.size + 1;
+    strings->room -= text.size + 1;
+    return copy;
+}
+
+/* The next byte of a name, with every kind of space read as an underscore. */
+static char next_folded(yule_span name, size_t *at) {
+    if (has_no_break_space(name, *at)) {
+        *at += 2;
+        return '_';
+    }
+    const char byte = name.bytes[(*at)++];
+    return (char)(byte == ' ' ? '_' : byte);
+}
+
+/* FNV-1a, with the high bits mixed down since the low ones choose the slot. */
+static uint32_t hash_name(yule_span name) {
+    uint64_t hash = 0xCBF29CE484222325U;
+    for (size_t at = 0; at < name.size;) {
+        hash = (hash ^ (unsigned char)next_folded(name, &at)) * 0x100000001B3U;
+    }
+    return (uint32_t)(hash ^ hash >> 32);
+}
+
+bool yule_same_name(yule_span a, yule_span b) {
+    size_t in_a = 0;
+    size_t in_b = 0;
+    while (in_a < a.size && in_b < b.size) {
+        if (next_folded(a, &in_a) != next_folded(b, &in_b)) {
+            return false;
+        }
+    }
+    return in_a == a.size && in_b == b.size;
+}
+
+/* The slot that holds this name, or the free one where it belongs. */
+static yule_name_slot *find_slot(const yule_names *names, yule_span name, uint32_t hash) {
+    for (size_t at = hash;; at++) {
+        yule_name_slot *slot = &names->slots[at & (names->capacity - 1)];
+        if (slot->name == NULL ||
+            (slot->hash == hash && yule_same_name(yule_span_of(slot->name), name))) {
+            return slot;
+        }
+    }
+}
+
+bool yule_names_reserve(yule_env *env, yule_pool *pool, yule_names *names, size_t count) {
+    yule_names larger = {NULL, names->count, names->capacity > 0 ? names->capacity : FIRST_SLOTS};
+    while (5 * count > 4 * larger.capacity) {
+        larger.capacity *= 2;
+    }
+    if (larger.capacity == names->capacity) {
+        return true;
+    }
+    larger.slots = yule_pool_take(env, pool, larger.capacity, sizeof *larger.slots);
+    if (larger.slots == NULL) {
+        return false;
+    }
+    for (size_t i = 0; i < names->capacity; i++) {
+        const yule_name_slot slot = names->slots[i];
+        if (slot.name != NULL) {
+            *find_slot(&larger, yule_span_of(slot.name), slot.hash) = slot;
+        }
+    }
+    *names = larger;
+    return true;
+}
+
+int32_t yule_names_add(yule_env *env, yule_pool *pool, yule_names *names, const char *name,
+                       int32_t number) {
+    if (!yule_work(env, 100) || !yule_names_reserve(env, pool, names, names->count + 1)) {
+        return YULE_NO_NAME;
+    }
+    const yule_span span = yule_span_of(name);
+    const uint32_t hash = hash_name(span);
+    yule_name_slot *slot = find_slot(names, span, hash);
+    if (slot->name == NULL) {
+        *slot = (yule_name_slot){name, hash, number};
+        names->count++;
+    }
+    return slot->number;
+}
+
+int32_t yule_names_find(const yule_names *names, yule_span name) {
+    const yule_name_slot *slot = names->count > 0 ? find_slot(names, name, hash_name(name)) : NULL;
+    return slot != NULL && slot->name != NULL ? slot->number : YULE_NO_NAME;
+}

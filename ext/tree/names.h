@@ -1,0 +1,48 @@
+/* A table from names of taxa to numbers, in which a space matches an underscore. */
+#ifndef YULE_TREE_NAMES_H
+#define YULE_TREE_NAMES_H
+
+#include "base/env.h"
+
+enum { YULE_NO_NAME = -1 };
+
+typedef struct yule_span {
+    const char *bytes;
+    size_t size;
+} yule_span;
+
+/* Strings that stay in place as more are added. Start with (yule_strings){.pool = pool}. */
+typedef struct yule_strings {
+    yule_pool *pool;
+    char *next;
+    size_t room, chunk_size;
+} yule_strings;
+
+/* All zero is an empty table. */
+typedef struct yule_names {
+    struct yule_name_slot *slots;
+    size_t count, capacity;
+} yule_names;
+
+yule_span yule_span_of(const char *string);
+
+/* The size of the blank that starts or ends the text, or 0. No-break spaces and byte order marks
+ * are blanks too. */
+size_t yule_leading_blank(yule_span text);
+yule_span yule_span_trim(yule_span text);
+
+bool yule_same_name(yule_span a, yule_span b);
+
+/* A copy that ends in a NUL. */
+const char *yule_strings_copy(yule_env *env, yule_strings *strings, yule_span text);
+
+bool yule_names_reserve(yule_env *env, yule_pool *pool, yule_names *names, size_t count);
+
+/* Enter a name, which must outlive the table, with a number of 0 or more. Returns the number that
+ * the name now has, which is its earlier one if it had one; YULE_NO_NAME on failure. */
+int32_t yule_names_add(yule_env *env, yule_pool *pool, yule_names *names, const char *name,
+                       int32_t number);
+
+int32_t yule_names_find(const yule_names *names, yule_span name);
+
+#endif

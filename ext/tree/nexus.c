@@ -1,0 +1,180 @@
+#include "tree/nexus.h"
+
+#include "base/number.h"
+#include "tree/tree.h"
+
+static const char *keep_word(yule_nexus *nexus, yule_scanner *scanner, yule_span word) {
+    nexus->strings.pool = &scanner->env->scratch;
+    return yule_strings_copy(scanner->env, &nexus->strings, word);
+}
+
+static bool command_goes_on(yule_scanner *scanner) {
+    return yule_work(scanner->env, 100) && yule_scan_peek(scanner) != YULE_END_OF_TEXT &&
+           !yule_scan_accept(scanner, ';');
+}
+
+/* The next word, or nothing after stepping over one mark of punctuation other than ';'. */
+static yule_span next_word(yule_scanner *scanner) {
+    const int next = yule_scan_peek(scanner);
+    const size_t start = scanner->at;
+    const yule_span word = yule_scan_word(scanner);
+    scanner->at += scanner->at == start && next != ';' && next != YULE_END_OF_TEXT;
+    return word;
+}
+
+static void skip_command(yule_scanner *scanner) {
+    while (command_goes_on(scanner)) {
+        (void)next_word(scanner);
+    }
+}
+
+/* The key was read at `at`. Either string is NULL if memory ran out. */
+static bool add_taxon_name(yule_scanner *scanner, yule_taxa *taxa, size_t at, const char *key,
+                           const char *name) {
+    yule_env *env = scanner->env;
+    if (taxa->count == YULE_MAX_TIPS) {
+        return yule_scan_fail(scanner, at, "more than the limit of %d taxa", YULE_MAX_TIPS);
+    }
+    const char **names =
+        yule_grow(env, (void *)taxa->names, &taxa->capacity, taxa->count + 1, sizeof *names);
+    if (names == NULL || key == NULL || name == NULL) {
+        return false;
+    }
+    taxa->names = names;
+    const int32_t place = (int32_t)taxa->count++;
+    names[place] = name;
+    return yule_names_add(env, &env->scratch, &taxa->keys, key, place) == place ||
+           yule_scan_fail(scanner, at, "this taxon is listed twice");
+}
+
+static void read_taxlabels(yule_nexus *nexus, yule_scanner *scanner) {
+    while (command_goes_on(scanner)) {
+        const size_t at = scanner->at;
+        const yule_span word = next_word(scanner);
+        if (word.size > 0) {
+            const char *name = keep_word(nexus, scanner, word);
+            (void)add_taxon_name(scanner, nexus->taxa, at, name, name);
+        }
+    }
+}
+
+static void read_translate(yule_nexus *nexus, yule_scanner *scanner) {
+    nexus->translation = (yule_taxa){0};
+    while (command_goes_on(scanner)) {
+        const size_t at = scanner->at;
+        const char *key = keep_word(nexus, scanner, yule_scan_word(scanner));
+        const yule_span name = yule_scan_label(scanner);
+        if (name.size == 0 || (!yule_scan_accept(scanner, ',') && yule_scan_peek(scanner) != ';')) {
+            (void)yule_scan_fail(scanner, at,
+                                 "TRANSLATE needs a key, a name and then ',' or ';'; quote a name "
+                                 "that holds punctuation");
+        }
+        (void)add_taxon_name(scanner, &nexus->translation, at, key,
+                             keep_word(nexus, scanner, name));
+    }
+}
+
+/* LINK TAXA = title; */
+static void read_link(yule_nexus *nexus, yule_scanner *scanner) {
+    while (command_goes_on(scanner)) {
+        if (yule_is_keyword(next_word(scanner), "taxa") && yule_scan_accept(scanner, '=')) {
+            const yule_span title = next_word(scanner);
+            const yule_taxa *taxa = nexus->taxa;
+            while (taxa != NULL && yule_work(scanner->env, 50) &&
+                   (taxa->title == NULL || !yule_same_name(yule_span_of(taxa->title), title))) {
+                taxa = taxa->earlier;
+            }
+            const bool has_choice = nexus->taxa != NULL && nexus->taxa->earlier != NULL;
+            nexus->linked = has_choice ? taxa : nexus->taxa;
+        }
+    }
+}
+
+static void begin_block(yule_nexus *nexus, yule_scanner *scanner) {
+    const yule_span name = next_word(scanner);
+    nexus->block = YULE_OTHER_BLOCK;
+    if (yule_is_keyword(name, "trees")) {
+        nexus->block = YULE_TREES_BLOCK;
+        nexus->linked = nexus->taxa;
+        nexus->translation = (yule_taxa){0};
+    } else if (yule_is_keyword(name, "taxa")) {
+        yule_taxa *taxa = yule_take(scanner->env, 1, sizeof *taxa);
+        if (taxa != NULL) {
+            nexus->block = YULE_TAXA_BLOCK;
+            taxa->earlier = nexus->taxa;
+            nexus->taxa = taxa;
+        }
+    }
+    skip_command(scanner);
+}
+
+/* TREE [*] name = */
+static bool read_tree_name(yule_scanner *scanner, const char **name) {
+    yule_text words = {.env = scanner->env};
+    (void)yule_scan_accept(scanner, '*');
+    while (!yule_scan_accept(scanner, '=') && yule_scan_peek(scanner) != '(') {
+        const size_t at = scanner->at;
+        const yule_span word = yule_scan_word(scanner);
+        if (scanner->at == at || !yule_work(scanner->env, 100)) {
+            return yule_scan_fail(scanner, at, "expected '=' after the name of the tree");
+        }
+        yule_text_add(&words, words.size > 0 ? " " : "");
+        yule_text_bytes(&words, word.bytes, word.size);
+    }
+    *name = words.size > 0 ? words.bytes : NULL;
+    return scanner->env->status == YULE_OK;
+}
+
+bool yule_nexus_seek_tree(yule_nexus *nexus, yule_scanner *scanner, const char **name) {
+    while (yule_work(scanner->env, 100) && yule_scan_peek(scanner) != YULE_END_OF_TEXT) {
+        const yule_span command = next_word(scanner);
+        const bool in_taxa = nexus->block == YULE_TAXA_BLOCK;
+        const bool in_trees = nexus->block == YULE_TREES_BLOCK;
+        if (in_trees && (yule_is_keyword(command, "utree") || yule_is_keyword(command, "tree"))) {
+            scanner->saw_unrooted = false;
+            return read_tree_name(scanner, name);
+        }
+        if (yule_is_keyword(command, "#nexus")) {
+            continue;
+        }
+        if (yule_is_keyword(command, "begin")) {
+            begin_block(nexus, scanner);
+        } else if (in_trees && yule_is_keyword(command, "translate")) {
+            read_translate(nexus, scanner);
+        } else if (in_trees && yule_is_keyword(command, "link")) {
+            read_link(nexus, scanner);
+        } else if (in_taxa && yule_is_keyword(command, "taxlabels")) {
+            read_taxlabels(nexus, scanner);
+        } else if (in_taxa && yule_is_keyword(command, "title")) {
+            nexus->taxa->title = keep_word(nexus, scanner, next_word(scanner));
+        } else {
+            if (yule_is_keyword(command, "end") || yule_is_keyword(command, "endblock")) {
+                nexus->block = YULE_OTHER_BLOCK;
+            }
+            skip_command(scanner);
+        }
+    }
+    return false;
+}
+
+bool yule_nexus_translate(const yule_nexus *nexus, yule_scanner *scanner, size_t at,
+                          yule_span *label) {
+    const int32_t place = yule_names_find(&nexus->translation.keys, *label);
+    if (place != YULE_NO_NAME) {
+        *label = yule_span_of(nexus->translation.names[place]);
+        return true;
+    }
+    const yule_taxa *taxa = nexus->linked;
+    const size_t count = taxa != NULL ? taxa->count : 0;
+    if (!yule_is_digits(*label) || count + nexus->translation.count == 0 ||
+        (count > 0 && yule_names_find(&taxa->keys, *label) != YULE_NO_NAME)) {
+        return true;
+    }
+    double number = 0;
+    (void)yule_number_scan(label->bytes, label->size, &number);
+    if (number < 1 || number > (double)count) {
+        return yule_scan_fail(scanner, at, "neither TRANSLATE nor TAXLABELS names this taxon");
+    }
+    *label = yule_span_of(taxa->names[(size_t)number - 1]);
+    return true;
+}

@@ -1,0 +1,250 @@
+#include "tree/scanner.h"
+
+#include "base/encoding.h"
+
+#include <stdarg.h>
+#include <stdio.h>
+#include <string.h>
+
+enum { ENDS_LABEL = 1, ENDS_WORD = 2, ENDS_BOTH = 3, OPENS_COMMENT = 4 };
+enum { SHOWN_BYTES = 24, SCAN_CHUNK = 1 << 20, LONGEST_ANNOTATION = 1024 };
+
+static const unsigned char byte_roles[256] = {
+    ['\t'] = ENDS_BOTH, ['\n'] = ENDS_BOTH, ['\v'] = ENDS_BOTH,    ['\f'] = ENDS_BOTH,
+    ['\r'] = ENDS_BOTH, ['('] = ENDS_BOTH,  [')'] = ENDS_BOTH,     [','] = ENDS_BOTH,
+    [';'] = ENDS_BOTH,  [']'] = ENDS_BOTH,  ['['] = OPENS_COMMENT, [':'] = ENDS_LABEL,
+    [' '] = ENDS_WORD,  ['='] = ENDS_WORD};
+
+static bool is_continuation_byte(char byte) {
+    return ((unsigned char)byte & 0xC0U) == 0x80U;
+}
+
+static bool is_line_break(char byte) {
+    return byte == '\n' || byte == '\r';
+}
+
+bool yule_scan_fail(yule_scanner *scanner, size_t at, const char *format, ...) {
+    const char *text = scanner->text;
+    int line = 1;
+    int column = 1;
+    for (size_t i = 0; i < at; i++) {
+        line += text[i] == '\r' || (text[i] == '\n' && (i == 0 || text[i - 1] != '\r'));
+        column = is_line_break(text[i]) ? 1 : column + !is_continuation_byte(text[i]);
+    }
+    size_t end = at;
+    while (end < scanner->size && !is_line_break(text[end]) &&
+           (end < at + SHOWN_BYTES || is_continuation_byte(text[end]))) {
+        end++;
+    }
+    char cause[400];
+    va_list values;
+    va_start(values, format);
+    (void)vsnprintf(cause, sizeof cause, format, values);
+    va_end(values);
+    const yule_excerpt shown = yule_text_excerpt(text + at, end - at);
+    scanner->at = scanner->size;
+    return yule_fail(scanner->env, "tree, line %d, column %d%s%s%s: %s", line, column,
+                     end > at ? ", at '" : "", shown.text, end > at ? "'" : "", cause);
+}
+
+/* Bytes that are not valid UTF-8 are read as Windows-1252, one by one. */
+static bool repair_encoding(yule_scanner *scanner) {
+    yule_text decoded = {.env = scanner->env};
+    size_t at = 0;
+    while (at < scanner->size && yule_work(scanner->env, 50)) {
+        const size_t valid = yule_utf8_prefix(scanner->text + at, scanner->size - at);
+        if (valid == scanner->size) {
+            return true;
+        }
+        yule_text_bytes(&decoded, scanner->text + at, valid);
+        at += valid;
+        char letter[YULE_DECODE_GROWTH];
+        size_t written = 0;
+        at += yule_decode(YULE_WINDOWS_1252, scanner->text + at, at < scanner->size ? 1 : 0, letter,
+                          &written);
+        yule_text_bytes(&decoded, letter, written);
+    }
+    scanner->text = decoded.bytes != NULL ? decoded.bytes : "";
+    scanner->size = decoded.size;
+    return scanner->env->status == YULE_OK;
+}
+
+bool yule_scanner_open(yule_env *env, yule_scanner *scanner, const char *text, size_t size) {
+    size_t mark_size = 0;
+    if (yule_encoding_detect(text, size, &mark_size) != YULE_UTF8) {
+        return yule_fail(env, "tree is UTF-16 text; save the file as UTF-8");
+    }
+    /* C programs and DOS leave these at the end of a file. */
+    while (size > mark_size && (text[size - 1] == '\0' || text[size - 1] == '\x1A')) {
+        size--;
+    }
+    *scanner = (yule_scanner){.env = env, .text = text + mark_size, .size = size - mark_size};
+    if (memchr(scanner->text, '\0', scanner->size) != NULL) {
+        return yule_fail(env, "tree holds zero bytes, so it is not text; unpack a compressed "
+                              "file, or export the tree as Newick or NEXUS");
+    }
+    if (!repair_encoding(scanner)) {
+        return false;
+    }
+    const size_t room = scanner->size < YULE_MAX_LABEL_BYTES ? scanner->size : YULE_MAX_LABEL_BYTES;
+    scanner->word = yule_take(env, room, 1);
+    return scanner->word != NULL;
+}
+
+/* Let a long run of bytes be cancelled. */
+static bool keep_scanning(yule_scanner *scanner, size_t at) {
+    if (at % SCAN_CHUNK != 0 || yule_work(scanner->env, SCAN_CHUNK)) {
+        return true;
+    }
+    scanner->at = scanner->size;
+    return false;
+}
+
+static bool is_quote(int byte) {
+    return byte == '\'' || byte == '"';
+}
+
+/* In an annotation such as [&area="a]b"], a quoted value hides brackets. Returns where the value
+ * that opens at `at` closes, or `at` if this quote is a mere apostrophe. */
+static size_t annotation_value_end(const yule_scanner *scanner, size_t at) {
+    const char *text = scanner->text;
+    const size_t left = scanner->size - at - 1;
+    const char *close =
+        strchr("={,", text[at - 1]) != NULL
+            ? memchr(text + at + 1, text[at], left < LONGEST_ANNOTATION ? left : LONGEST_ANNOTATION)
+            : NULL;
+    const bool ends_value =
+        close != NULL && close + 1 < text + scanner->size && strchr(",}]:", close[1]) != NULL;
+    return ends_value ? (size_t)(close - text) : at;
+}
+
+/* Comments nest. */
+static void skip_comment(yule_scanner *scanner) {
+    const char *text = scanner->text;
+    const size_t start = scanner->at;
+    const bool is_annotation = start + 1 < scanner->size && text[start + 1] == '&';
+    size_t depth = 0;
+    for (size_t at = start; at < scanner->size && keep_scanning(scanner, at); at++) {
+        if (text[at] == '[') {
+            depth++;
+        } else if (text[at] == ']' && --depth == 0) {
+            const yule_span comment = {text + start, at + 1 - start};
+            scanner->saw_unrooted = yule_is_keyword(comment, "[&u]") ||
+                                    (scanner->saw_unrooted && !yule_is_keyword(comment, "[&r]"));
+            scanner->at = at + 1;
+            return;
+        } else if (is_annotation && is_quote(text[at])) {
+            at = annotation_value_end(scanner, at);
+        }
+    }
+    (void)yule_scan_fail(scanner, start, "this comment is never closed by ']'");
+}
+
+int yule_scan_peek(yule_scanner *scanner) {
+    while (scanner->at < scanner->size && keep_scanning(scanner, scanner->at)) {
+        const unsigned char byte = (unsigned char)scanner->text[scanner->at];
+        if (byte == '[') {
+            skip_comment(scanner);
+            continue;
+        }
+        const yule_span rest = {scanner->text + scanner->at, scanner->size - scanner->at};
+        const size_t blank = byte > ' ' && byte < 0x80 ? 0 : yule_leading_blank(rest);
+        if (blank == 0) {
+            return byte;
+        }
+        scanner->at += blank;
+    }
+    return YULE_END_OF_TEXT;
+}
+
+bool yule_scan_accept(yule_scanner *scanner, char wanted) {
+    const bool found = yule_scan_peek(scanner) == wanted;
+    scanner->at += found;
+    return found;
+}
+
+void yule_scan_skip_line(yule_scanner *scanner) {
+    while (scanner->at < scanner->size && !is_line_break(scanner->text[scanner->at])) {
+        scanner->at++;
+    }
+}
+
+static yule_span refuse_long_label(yule_scanner *scanner, size_t start) {
+    (void)yule_scan_fail(scanner, start, "this label is longer than the limit of %d bytes",
+                         YULE_MAX_LABEL_BYTES);
+    return yule_span_of("");
+}
+
+/* A doubled quote stands for one. */
+static yule_span scan_quoted(yule_scanner *scanner) {
+    const char *text = scanner->text;
+    const size_t start = scanner->at;
+    size_t size = 0;
+    for (size_t at = start + 1; at < scanner->size; at++) {
+        if (text[at] == text[start] && (++at == scanner->size || text[at] != text[start])) {
+            scanner->at = at;
+            return size <= YULE_MAX_LABEL_BYTES ? (yule_span){scanner->word, size}
+                                                : refuse_long_label(scanner, start);
+        }
+        if (size < YULE_MAX_LABEL_BYTES) {
+            scanner->word[size] = text[at];
+        }
+        size++;
+    }
+    (void)yule_scan_fail(scanner, start, "this quote is never closed");
+    return yule_span_of("");
+}
+
+/* A comment inside a plain label does not end it. */
+static yule_span scan_token(yule_scanner *scanner, unsigned ends) {
+    if (is_quote(yule_scan_peek(scanner))) {
+        return scan_quoted(scanner);
+    }
+    const size_t start = scanner->at;
+    size_t size = 0;
+    while (scanner->at < scanner->size) {
+        const char byte = scanner->text[scanner->at];
+        const unsigned role = byte_roles[(unsigned char)byte];
+        if (role & ends) {
+            break;
+        }
+        if (role == OPENS_COMMENT) {
+            skip_comment(scanner);
+        } else if (size == YULE_MAX_LABEL_BYTES) {
+            return refuse_long_label(scanner, start);
+        } else {
+            scanner->word[size++] = byte;
+            scanner->at++;
+        }
+    }
+    const yule_span token = {scanner->word, size};
+    return size == 0 || (signed char)token.bytes[size - 1] > ' ' ? token : yule_span_trim(token);
+}
+
+yule_span yule_scan_label(yule_scanner *scanner) {
+    return scan_token(scanner, ENDS_LABEL);
+}
+
+yule_span yule_scan_word(yule_scanner *scanner) {
+    return scan_token(scanner, ENDS_WORD);
+}
+
+bool yule_is_keyword(yule_span word, const char *keyword) {
+    for (size_t i = 0; i < word.size; i++) {
+        const char byte = word.bytes[i];
+        if (keyword[i] == '\0' ||
+            keyword[i] != (byte >= 'A' && byte <= 'Z' ? byte - 'A' + 'a' : byte)) {
+            return false;
+        }
+    }
+    return keyword[word.size] == '\0';
+}
+
+bool yule_is_digits(yule_span word) {
+    for (size_t i = 0; i < word.size; i++) {
+        if (word.bytes[i] < '0' || word.bytes[i] > '9') {
+            return false;
+        }
+    }
+    return word.size > 0;
+}

@@ -1,0 +1,44 @@
+/* The words, quotes and comments that Newick and NEXUS share, and errors that give a position. */
+#ifndef YULE_TREE_SCANNER_H
+#define YULE_TREE_SCANNER_H
+
+#include "base/text.h"
+#include "tree/names.h"
+
+enum { YULE_END_OF_TEXT = -1, YULE_MAX_LABEL_BYTES = 1 << 16 };
+
+/* After a failure the scanner stands at the end of the text, so every loop over it ends. */
+typedef struct yule_scanner {
+    yule_env *env;
+    const char *text; /* UTF-8 with no NUL in it, and none promised after it */
+    size_t size, at;
+    char *word;        /* room for YULE_MAX_LABEL_BYTES */
+    bool saw_unrooted; /* the last of the comments [&R] and [&U] was [&U] */
+} yule_scanner;
+
+/* Decode the text if it is not UTF-8, and stand at its start. */
+bool yule_scanner_open(yule_env *env, yule_scanner *scanner, const char *text, size_t size);
+
+/* Skip blanks and comments, and return the byte that follows or YULE_END_OF_TEXT. */
+int yule_scan_peek(yule_scanner *scanner);
+
+/* The same, and step over that byte if it is the wanted one. */
+bool yule_scan_accept(yule_scanner *scanner, char wanted);
+
+void yule_scan_skip_line(yule_scanner *scanner);
+
+/* Both read something quoted or plain, perhaps empty, that lasts until the next is read.
+ * A plain Newick label may hold spaces and ends at (),:; or a line end.
+ * A plain NEXUS word ends at a blank or at (),;= and may hold a colon. */
+yule_span yule_scan_label(yule_scanner *scanner);
+yule_span yule_scan_word(yule_scanner *scanner);
+
+/* Fail with "tree, line L, column C: CAUSE, at 'WHAT STANDS THERE'". */
+bool yule_scan_fail(yule_scanner *scanner, size_t at, const char *format, ...) YULE_PRINTF(3);
+
+/* Whether the word is this lowercase one, in any case. */
+bool yule_is_keyword(yule_span word, const char *keyword);
+
+bool yule_is_digits(yule_span word);
+
+#endif
