@@ -4,6 +4,14 @@
 #include <stdio.h>
 #include <string.h>
 
+/* Under AddressSanitizer the slack after a block is out of bounds, or it would hide overruns. */
+#ifdef YULE_POISON_SLACK
+#include <sanitizer/asan_interface.h>
+#define POISON_SLACK(start, end) ASAN_POISON_MEMORY_REGION(start, (size_t)((end) - (start)))
+#else
+#define POISON_SLACK(start, end) ((void)0)
+#endif
+
 enum { BLOCK_ALIGNMENT = 64, OPERATIONS_PER_POLL = 2000000 };
 
 /* Stands just before the memory that it describes. */
@@ -84,6 +92,7 @@ static yule_block *new_block(yule_env *env, size_t count, size_t size) {
     yule_block *block = (yule_block *)(void *)memory - 1;
     *block = (yule_block){.allocation = allocation, .bytes = count * size + overhead};
     memset(memory, 0, count * size);
+    POISON_SLACK(memory + count * size, allocation + block->bytes);
     return block;
 }
 

@@ -67,5 +67,9 @@ int sqlite3_yule_init(sqlite3 *db, char **message, const sqlite3_api_routines *a
         code = register_binding(db, host, yule_binding_at(i));
     }
     yule_connection_release(host);
+    /* No function can be replaced while a statement runs, as load_extension() itself does. */
+    if (code == SQLITE_BUSY) {
+        *message = sqlite3_mprintf("yule is loaded on this connection already");
+    }
     return code;
 }

@@ -6,7 +6,7 @@ SANITIZED = build/sanitize
 PROFILES = $(CURDIR)/$(SANITIZED)/profiles
 LEAST_BRANCH_PERCENT = 90
 SANITIZE_CFLAGS = -O2 -g -fno-omit-frame-pointer -fno-sanitize-recover=all \
-    -fsanitize=address,undefined -fprofile-instr-generate -fcoverage-mapping
+    -fsanitize=address,undefined -DYULE_POISON_SLACK -fprofile-instr-generate -fcoverage-mapping
 
 # The hosts are not instrumented, so the runtime is preloaded. Their leaks are not ours, and
 # testfixture counts those that are. Staying loaded, the library writes its counts once a process.
