@@ -1,0 +1,47 @@
+/* What one cell of a table says: nothing, a number or some text. */
+#ifndef YULE_TABLE_CELL_H
+#define YULE_TABLE_CELL_H
+
+#include "base/text.h"
+
+typedef struct yule_cell {
+    const char *bytes; /* UTF-8, with no NUL at the end */
+    size_t size;
+    bool quoted;
+} yule_cell;
+
+typedef struct yule_cell_value {
+    bool valid;
+    bool whole;   /* written with no fraction and no exponent, and exact as a double */
+    bool grouped; /* written with marks between its thousands */
+    double value;
+} yule_cell_value;
+
+yule_cell yule_cell_of(const char *string);
+yule_excerpt yule_cell_show(yule_cell cell);
+
+/* Without the spaces, controls and zero-width characters at either end. */
+yule_cell yule_cell_trim(yule_cell cell);
+
+/* The bytes of the no-break or typographic space that starts the text; 0 if none does. */
+size_t yule_wide_space_size(const char *bytes, size_t size);
+
+/* These ignore the case of ASCII letters. A list of words ends with NULL. */
+bool yule_cell_begins(yule_cell cell, const char *prefix);
+bool yule_cell_spells(yule_cell cell, const char *word);
+bool yule_cell_spells_any(yule_cell cell, const char *const *words);
+
+/* Empty, NA and the like, which mean no value in any column. */
+bool yule_cell_is_missing(yule_cell cell);
+
+/* A dash, a question mark and the like, which mean no value among numbers only. */
+bool yule_cell_is_placeholder(yule_cell cell);
+
+/* The cell as a number whose decimal mark is '.' or ','. The other mark, a space or an apostrophe
+ * may stand between groups of three digits. */
+yule_cell_value yule_cell_number(yule_cell cell, int decimal);
+
+/* Whether it is a number with either decimal mark. */
+bool yule_cell_is_number(yule_cell cell);
+
+#endif

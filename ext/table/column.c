@@ -1,0 +1,164 @@
+#include "table/column.h"
+
+#include <math.h>
+#include <string.h>
+
+static const char decimal_marks[2] = {'.', ','};
+
+static int other_decimal_mark(int decimal) {
+    return decimal == '.' ? ',' : '.';
+}
+
+/* A marker that is a number matches however the number is written, as -999 does -999.00. */
+static bool means_no_value(const yule_csv_options *options, yule_cell cell) {
+    for (size_t i = 0; i < options->missing.count; i++) {
+        const yule_cell marker = yule_cell_of(options->missing.items[i]);
+        if (marker.size == cell.size && memcmp(marker.bytes, cell.bytes, cell.size) == 0) {
+            return true;
+        }
+        for (size_t mark = 0; mark < 2; mark++) {
+            const yule_cell_value number = yule_cell_number(cell, decimal_marks[mark]);
+            if (number.valid && !number.grouped) {
+                yule_cell_value wanted = yule_cell_number(marker, '.');
+                wanted = wanted.valid ? wanted : yule_cell_number(marker, ',');
+                if (wanted.valid && wanted.value == number.value) {
+                    return true;
+                }
+                break;
+            }
+        }
+    }
+    return yule_cell_is_missing(cell);
+}
+
+void yule_column_count(const yule_csv_options *options, yule_column *column, yule_cell cell) {
+    yule_column_tally *tally = &column->tally;
+    if (means_no_value(options, cell)) {
+        return;
+    }
+    const yule_cell_value readings[2] = {yule_cell_number(cell, '.'), yule_cell_number(cell, ',')};
+    if (!readings[0].valid && !readings[1].valid) {
+        ++*(yule_cell_is_placeholder(cell) ? &tally->placeholders : &tally->words);
+        return;
+    }
+    tally->numbers++;
+    for (size_t mark = 0; mark < 2; mark++) {
+        const yule_cell_value own = readings[mark];
+        const yule_cell_value other = readings[1 - mark];
+        if (own.valid) {
+            tally->only[mark] += !other.valid;
+            tally->fractions[mark] |= !own.whole;
+            tally->groups[mark] |= !other.valid && own.grouped;
+            tally->sum[mark] += own.value;
+            if (!other.valid || other.value == own.value) {
+                tally->largest[mark] = fmax(tally->largest[mark], fabs(own.value));
+            }
+        }
+    }
+}
+
+/* A few words among numbers are slips, which SQL would silently take for 0 or NULL. */
+static bool holds_mostly_numbers(const yule_column *column) {
+    const yule_column_tally *tally = &column->tally;
+    return !column->is_declared_text && tally->numbers > 0 && tally->numbers >= tally->words &&
+           (tally->words <= 10 || 10 * tally->words <= tally->numbers);
+}
+
+/* A column's own cells settle its mark, or else those of the whole file if they all agree. Beside
+ * columns with points, 1,2 may well be a list, except between semicolons. */
+static int settled_decimal_mark(const yule_column_tally *tally, const bool in_file[2],
+                                int separator) {
+    if (tally->only[0] + tally->only[1] > 0) {
+        const bool commas = tally->only[1] > tally->only[0] && (!in_file[0] || separator == ';');
+        return decimal_marks[commas];
+    }
+    return in_file[0] != in_file[1] ? decimal_marks[in_file[1]] : YULE_MARK_DETECT;
+}
+
+void yule_columns_settle(const yule_csv_options *options, int separator, yule_column *columns,
+                         size_t count) {
+    bool in_file[2] = {false, false};
+    for (size_t i = 0; i < count; i++) {
+        const int64_t *only = columns[i].tally.only;
+        if (holds_mostly_numbers(&columns[i]) && only[0] + only[1] > 0) {
+            in_file[only[1] > only[0]] = true;
+        }
+    }
+    for (yule_column *column = columns; column < columns + count; column++) {
+        const yule_column_tally *tally = &column->tally;
+        const bool is_given = options->decimal != YULE_MARK_DETECT;
+        const int decimal =
+            is_given ? options->decimal : settled_decimal_mark(tally, in_file, separator);
+        const size_t mark = decimal == ',';
+        column->decimal = decimal_marks[mark];
+        column->trusts_decimals = decimal != YULE_MARK_DETECT || separator != ';';
+        /* Among small fractions, 1,234 is more likely a slip of the mark than a thousand. */
+        const bool looks_like_slip =
+            tally->only[1 - mark] > 0 ||
+            (tally->only[mark] > 0 && !tally->groups[mark] && tally->largest[mark] < 10);
+        column->trusts_thousands = is_given || (decimal != YULE_MARK_DETECT && !looks_like_slip);
+        if (holds_mostly_numbers(column)) {
+            const bool is_real = tally->fractions[mark] || tally->only[1 - mark] > 0;
+            column->kind = is_real ? YULE_REAL_COLUMN : YULE_INTEGER_COLUMN;
+        } else {
+            const bool is_text = column->is_declared_text || (tally->numbers == 0 && tally->words);
+            column->kind = is_text ? YULE_TEXT_COLUMN : YULE_MIXED_COLUMN;
+        }
+    }
+}
+
+bool yule_column_is_numeric(const yule_column *column) {
+    return column->kind == YULE_INTEGER_COLUMN || column->kind == YULE_REAL_COLUMN;
+}
+
+bool yule_column_sums_to(const yule_column *column, yule_cell cell) {
+    const yule_cell_value total = yule_cell_number(cell, column->decimal);
+    const double sum = column->tally.sum[column->decimal == ','];
+    return yule_column_is_numeric(column) && total.valid &&
+           fabs(total.value - sum) < 1e-3 * fabs(sum);
+}
+
+static bool refuse_cell(yule_env *env, const yule_column *column, yule_cell cell, int64_t line,
+                        const char *problem) {
+    const yule_excerpt name = yule_cell_show(yule_cell_of(column->name));
+    return yule_fail(
+        env, "line %.0f, column %.0f (%s): '%s' %s, or text='%s' to read the column as text",
+        (double)line, (double)column->cell + 1, name.text, yule_cell_show(cell).text, problem,
+        name.text);
+}
+
+bool yule_column_read(yule_env *env, const yule_csv_options *options, const yule_column *column,
+                      yule_cell cell, int64_t line, yule_datum *datum) {
+    *datum = (yule_datum){.type = means_no_value(options, cell) ? YULE_NO_DATUM : YULE_TEXT_DATUM};
+    if (datum->type == YULE_NO_DATUM || column->kind == YULE_TEXT_COLUMN) {
+        return true;
+    }
+    const yule_cell_value own = yule_cell_number(cell, column->decimal);
+    const bool is_trusted = own.grouped ? column->trusts_thousands : column->trusts_decimals;
+    const yule_cell_value other =
+        own.valid && is_trusted ? own : yule_cell_number(cell, other_decimal_mark(column->decimal));
+    if (own.valid && (!other.valid || other.value == own.value)) {
+        const bool is_integer = own.whole && column->kind != YULE_REAL_COLUMN;
+        *datum = (yule_datum){is_integer ? YULE_INTEGER_DATUM : YULE_REAL_DATUM, own.value};
+        return true;
+    }
+    if (column->tally.words == 0 || yule_column_is_numeric(column)) {
+        datum->type = YULE_NO_DATUM;
+    }
+    if (!yule_column_is_numeric(column) || yule_cell_is_placeholder(cell)) {
+        return true;
+    }
+    if (own.valid) {
+        return refuse_cell(env, column, cell, line,
+                           "may have a decimal mark or a mark between thousands; give decimal='.' "
+                           "or decimal=','");
+    }
+    if (other.valid) {
+        return refuse_cell(env, column, cell, line,
+                           "has another decimal mark than the rest of the file; correct it, or "
+                           "give decimal='.' or decimal=','");
+    }
+    return refuse_cell(env, column, cell, line,
+                       "stands among numbers but is not one; correct it, or give missing= if it "
+                       "means no value");
+}

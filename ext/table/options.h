@@ -1,0 +1,31 @@
+/* What a user may say about a delimited file. Whatever is not said is detected. */
+#ifndef YULE_TABLE_OPTIONS_H
+#define YULE_TABLE_OPTIONS_H
+
+#include "table/stream.h"
+
+/* Besides a character, a mark can be these. Neither equals a byte or YULE_END_OF_FILE. */
+enum { YULE_MARK_DETECT = -2, YULE_MARK_NONE = -3 };
+
+typedef struct yule_words {
+    const char **items;
+    size_t count, capacity;
+} yule_words;
+
+typedef struct yule_csv_options {
+    const char *path;
+    int encoding;  /* as yule_stream_open() takes it */
+    int separator; /* a space stands for any run of blanks */
+    int decimal, quote, comment;
+    int64_t skip, rows; /* negative if not given */
+    bool header, fill;
+    yule_words missing; /* further cells that mean no value */
+    yule_words text;    /* columns in which nothing is a number */
+} yule_csv_options;
+
+/* Read the file's name, then any number of name=value; names of files and values may be in SQL's
+ * quotes. The options live in scratch memory. */
+bool yule_csv_options_parse(yule_env *env, const char *const *arguments, size_t count,
+                            yule_csv_options *options);
+
+#endif

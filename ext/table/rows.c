@@ -1,0 +1,121 @@
+#include "table/rows.h"
+
+#include <string.h>
+
+yule_cell yule_row_label(const yule_records *records) {
+    const yule_cell *cell = records->cells;
+    while (cell->size == 0) {
+        cell++;
+    }
+    return *cell;
+}
+
+static bool is_comment_row(const yule_body *body, const yule_records *records) {
+    return yule_record_looks_commented(records) && body->header.width > 1 &&
+           (records->filled == 1 || records->count < body->header.width ||
+            records->extent > body->header.padded);
+}
+
+static bool is_summary_row(const yule_body *body, const yule_records *records) {
+    static const char *const labels[] = {"total", "totals",  "grand total", "sum",
+                                         "mean",  "average", "median",      NULL};
+    yule_cell label = yule_row_label(records);
+    label.size -= label.bytes[label.size - 1] == ':';
+    return body->header.width > 1 && yule_cell_spells_any(label, labels) &&
+           yule_record_numbers(records) > 0;
+}
+
+/* A footnote, the end of a Markdown fence, or one cell that stands apart from the table. */
+static bool is_note_row(const yule_body *body, const yule_records *records, bool is_apart) {
+    static const char *const openings[] = {"note:", "notes:", "note.", "source:", "sources:", "*"};
+    const yule_cell label = records->cells[0];
+    if (yule_cell_begins(label, "```")) {
+        return true;
+    }
+    if (body->header.width == 1 || (records->filled > 1 && records->count >= body->header.width &&
+                                    yule_record_numbers(records) > 0)) {
+        return false;
+    }
+    for (size_t i = 0; i < YULE_COUNT(openings); i++) {
+        if (yule_cell_begins(label, openings[i])) {
+            return true;
+        }
+    }
+    return is_apart && records->count == 1;
+}
+
+bool yule_body_find(const yule_csv_options *options, yule_records *records, yule_body *body) {
+    if (!yule_records_seek(records, body->header.line, body->header.separator) ||
+        (options->header && !yule_records_next(records))) {
+        return false;
+    }
+    body->first_line = records->next_line;
+    body->end_line = INT64_MAX;
+    body->has_summary = false;
+    /* Where such labels also stand among the rows, they are data. */
+    bool summaries_are_data = false;
+    for (int64_t rows = 0; rows != options->rows; rows++) {
+        do {
+            if (!yule_records_next(records)) {
+                return records->stream.env->status == YULE_OK;
+            }
+        } while (is_comment_row(body, records));
+        const bool in_footer = body->end_line != INT64_MAX;
+        const bool is_summary = options->rows < 0 && is_summary_row(body, records);
+        summaries_are_data |= is_summary && rows == 0;
+        if ((is_summary && !summaries_are_data) ||
+            (options->rows < 0 && is_note_row(body, records, in_footer || records->after_gap))) {
+            body->has_summary |= is_summary && !in_footer;
+            body->end_line = in_footer ? body->end_line : records->line;
+        } else {
+            summaries_are_data |= body->has_summary;
+            body->has_summary = false;
+            body->end_line = INT64_MAX;
+        }
+    }
+    body->end_line = records->next_line;
+    return true;
+}
+
+bool yule_rows_rewind(const yule_body *body, yule_records *records) {
+    return yule_records_seek(records, body->first_line, body->header.separator);
+}
+
+static bool check_row_width(const yule_csv_options *options, const yule_header *header,
+                            const yule_records *records) {
+    yule_env *env = records->stream.env;
+    if (records->count < header->width && !options->fill) {
+        return yule_fail(env,
+                         "line %.0f, column %.0f: the row ends after %.0f of the %.0f cells that "
+                         "line %.0f has; give fill=yes to read the rest as missing, rows=N to stop "
+                         "above it, or skip=N if the header is on line N + 1",
+                         (double)records->line, (double)records->count + 1, (double)records->count,
+                         (double)header->width, (double)header->line);
+    }
+    /* A cell under no name must not be one that a stray separator has pushed there. */
+    if (records->extent > header->width && records->count > header->padded) {
+        return yule_fail(env,
+                         "line %.0f, column %.0f: the row has %.0f cells and line %.0f has %.0f; "
+                         "put quotes around a name or number that holds the separator, or give "
+                         "separator= or skip= if the header was misread",
+                         (double)records->line, (double)header->width + 1, (double)records->count,
+                         (double)header->line, (double)header->padded);
+    }
+    return true;
+}
+
+bool yule_rows_next(const yule_csv_options *options, const yule_body *body, yule_records *records) {
+    do {
+        if (records->next_line >= body->end_line || !yule_records_next(records) ||
+            records->line >= body->end_line) {
+            return false;
+        }
+    } while (is_comment_row(body, records));
+    if (yule_record_looks_commented(records)) {
+        return yule_fail(records->stream.env,
+                         "line %.0f, column 1: '%s' may begin a comment or a row; give comment='#' "
+                         "to leave such lines out, or comment=none to keep them",
+                         (double)records->line, yule_cell_show(records->cells[0]).text);
+    }
+    return check_row_width(options, &body->header, records);
+}
