@@ -111,6 +111,13 @@ static bool find_word(const yule_parameter *parameter, value_span span, double *
     return false;
 }
 
+static bool reject_marker(yule_env *env, const char *name, int marker) {
+    return yule_fail(env,
+                     "%s is %d, which usually marks a missing value; declare it with missing='%d' "
+                     "in yule_csv, or pass iif(x + 0 = %d, NULL, x) in place of the column x",
+                     name, marker, marker, marker);
+}
+
 bool yule_call_set(yule_call *call, yule_parameter_id id, sqlite3_value *value) {
     const yule_parameter *parameter = &yule_parameters[id];
     const int type = sqlite3_value_type(value);
@@ -134,7 +141,11 @@ bool yule_call_set(yule_call *call, yule_parameter_id id, sqlite3_value *value) 
         call->textual |= YULE_BIT(id);
         return true;
     }
-    return (is_number && parameter_admits(parameter, *number)) ||
+    if (is_number && (parameter->takes & YULE_MEASURED) && (*number == -999 || *number == -9999)) {
+        return reject_marker(call->env, parameter->name, (int)*number);
+    }
+    const bool spared = *number == 0 && (call->binding->may_be_zero & YULE_BIT(id));
+    return (is_number && (spared || parameter_admits(parameter, *number))) ||
            yule_reject(call, id, parameter->expected);
 }
 

@@ -56,6 +56,7 @@ typedef struct yule_binding {
     size_t state_size;
 
     uint64_t may_be_missing; /* parameters whose absence the binding handles itself */
+    uint64_t may_be_zero;    /* parameters that may be 0 on some rows; see rows.h */
     int optional;            /* how many of the last arguments may be left out */
     bool first_repeats;      /* the first argument may stand any number of times; no options */
     bool impure;             /* reads or changes the connection */

@@ -52,9 +52,10 @@ const yule_parameter yule_parameters[YULE_PARAMETER_COUNT] = {
     [YULE_SPECIES] = {"species", ANY_TEXT, .meaning = "the name of a species"},
     [YULE_RANK] = {"rank", ANY_TEXT, .meaning = "the name of a higher taxon"},
     [YULE_GROUP] = {"group", ANY_TEXT, .meaning = "what the clades that share a rate have alike"},
-    [YULE_VALUE] = {"value", YULE_TAKES_REAL, -DBL_MAX, DBL_MAX, .expected = "a finite number",
-                    .meaning = "the trait of one species"},
-    [YULE_DISPARITY] = {"disparity", NOT_NEGATIVE,
+    [YULE_VALUE] = {"value", YULE_TAKES_REAL | YULE_MEASURED, -DBL_MAX, DBL_MAX,
+                    .expected = "a finite number", .meaning = "the trait of one species"},
+    [YULE_DISPARITY] = {"disparity", YULE_TAKES_REAL | YULE_MEASURED, 0, DBL_MAX,
+                        .expected = "a finite number, 0 or more",
                         .meaning = "the variance of the trait among the species"},
     [YULE_DRAWS] = {"count", WHOLE_FROM(0, YULE_MAX_DRAWS), .meaning = "the number of draws"},
     [YULE_KERNEL_NAME] =

@@ -54,7 +54,8 @@ enum {
     YULE_TAKES_WHOLE = 2,
     YULE_TAKES_TEXT = 4, /* text or a blob, left for the binding to read */
     YULE_ABOVE_LOW = 8,
-    YULE_BELOW_HIGH = 16
+    YULE_BELOW_HIGH = 16,
+    YULE_MEASURED = 32 /* from a trait database, where -999 and -9999 stand for no value */
 };
 
 typedef struct yule_word {
