@@ -83,7 +83,7 @@ const yule_binding yule_lambda_bindings[] = {
                 "and its n is not read.",
      .example = "SELECT yule_lambda_mle(column1, column2)\n"
                 "FROM (VALUES (40, 33.3), (8, 25.5), (59, 27.4));",
-     .aggregate = {lambda_step, lambda_mle_finish},
+     .aggregate = {.step = lambda_step, .finish = lambda_mle_finish},
      .state_size = sizeof(lambda_rows),
      .may_be_missing = YULE_BIT(YULE_N),
      .may_be_zero = YULE_BIT(YULE_N) | YULE_BIT(YULE_T)},
@@ -94,7 +94,7 @@ const yule_binding yule_lambda_bindings[] = {
                 "lambda, lower, upper, level, loglik.",
      .example = "SELECT yule_lambda_fit(column1, column2)\n"
                 "FROM (VALUES (40, 33.3), (8, 25.5), (59, 27.4));",
-     .aggregate = {lambda_step, lambda_fit_finish},
+     .aggregate = {.step = lambda_step, .finish = lambda_fit_finish},
      .state_size = sizeof(lambda_rows),
      .may_be_missing = YULE_BIT(YULE_N),
      .may_be_zero = YULE_BIT(YULE_N) | YULE_BIT(YULE_T)},
