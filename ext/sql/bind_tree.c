@@ -2,6 +2,7 @@
 #include "sql/arguments.h"
 #include "sql/registry.h"
 #include "sql/results.h"
+#include "sql/tree_argument.h"
 #include "tree/file.h"
 #include "tree/measure.h"
 #include "tree/pairs.h"
@@ -9,18 +10,12 @@
 
 #include <math.h>
 
-static const yule_tree *tree_argument(const yule_call *call) {
-    size_t size = 0;
-    const char *text = yule_value_bytes(call->env, call->values[YULE_TREE], &size);
-    return text != NULL ? yule_tree_read(call->env, text, size) : NULL;
-}
-
 static double counted_root_edge(const yule_call *call, const yule_tree *tree) {
     return yule_whole(call, YULE_ROOT_EDGE) ? yule_root_edge(tree) : 0;
 }
 
 static bool tree_pd(const yule_call *call) {
-    const yule_tree *tree = tree_argument(call);
+    const yule_tree *tree = yule_tree_argument(call);
     if (tree == NULL || !yule_tree_require_lengths(call->env, tree)) {
         return false;
     }
@@ -29,7 +24,7 @@ static bool tree_pd(const yule_call *call) {
 }
 
 static bool tree_expected_disparity(const yule_call *call) {
-    const yule_tree *tree = tree_argument(call);
+    const yule_tree *tree = yule_tree_argument(call);
     return tree != NULL && yule_tree_require_variances(call->env, tree) &&
            yule_result_real(call->env, call->context, tree->expected_disparity);
 }
@@ -49,7 +44,7 @@ typedef struct nodes_scan {
 } nodes_scan;
 
 static bool nodes_open(const yule_call *call, void *state) {
-    const yule_tree *tree = tree_argument(call);
+    const yule_tree *tree = yule_tree_argument(call);
     if (tree != NULL) {
         *(nodes_scan *)state = (nodes_scan){tree, YULE_NO_NODE, yule_whole(call, YULE_ROOT_EDGE),
                                             counted_root_edge(call, tree)};
@@ -115,7 +110,7 @@ typedef struct covariance_scan {
 
 static bool covariance_open(const yule_call *call, void *state) {
     covariance_scan *scan = state;
-    const yule_tree *tree = tree_argument(call);
+    const yule_tree *tree = yule_tree_argument(call);
     if (tree == NULL || !yule_tree_require_variances(call->env, tree)) {
         return false;
     }

@@ -1,5 +1,8 @@
 #include "tree/names.h"
 
+#include "base/encoding.h"
+#include "base/text.h"
+
 #include <string.h>
 
 enum { FIRST_CHUNK = 256, LARGEST_CHUNK = 1 << 18, FIRST_SLOTS = 8 };
@@ -12,6 +15,27 @@ typedef struct yule_name_slot {
 
 yule_span yule_span_of(const char *string) {
     return (yule_span){string, strlen(string)};
+}
+
+bool yule_span_to_utf8(yule_env *env, yule_span *text) {
+    yule_text decoded = {.env = env};
+    for (size_t at = 0; yule_work(env, 50); at++) {
+        const size_t valid = yule_utf8_prefix(text->bytes + at, text->size - at);
+        if (valid == text->size) {
+            return true;
+        }
+        yule_text_bytes(&decoded, text->bytes + at, valid);
+        at += valid;
+        if (at == text->size) {
+            *text = (yule_span){decoded.bytes, decoded.size};
+            break;
+        }
+        char letter[YULE_DECODE_GROWTH];
+        size_t written = 0;
+        (void)yule_decode(YULE_WINDOWS_1252, text->bytes + at, 1, letter, &written);
+        yule_text_bytes(&decoded, letter, written);
+    }
+    return env->status == YULE_OK;
 }
 
 static bool has_no_break_space(yule_span text, size_t at) {

@@ -4,7 +4,7 @@
 
 #include "base/env.h"
 
-enum { YULE_NO_NAME = -1 };
+enum { YULE_NO_NAME = -1, YULE_MAX_LABEL_BYTES = 1 << 16 };
 
 typedef struct yule_span {
     const char *bytes;
@@ -26,7 +26,11 @@ typedef struct yule_names {
 
 yule_span yule_span_of(const char *string);
 
-/* The size of the blank that starts or ends the text, or 0. No-break spaces and byte order marks
+/* Read each byte that is not valid UTF-8 as Windows-1252. If there is one, the text moves to
+ * scratch memory. */
+bool yule_span_to_utf8(yule_env *env, yule_span *text);
+
+/* The size of the blank that starts the text, or 0. No-break spaces and byte order marks
  * are blanks too. */
 size_t yule_leading_blank(yule_span text);
 yule_span yule_span_trim(yule_span text);

@@ -47,28 +47,6 @@ bool yule_scan_fail(yule_scanner *scanner, size_t at, const char *format, ...) {
                      end > at ? ", at '" : "", shown.text, end > at ? "'" : "", cause);
 }
 
-/* Bytes that are not valid UTF-8 are read as Windows-1252, one by one. */
-static bool repair_encoding(yule_scanner *scanner) {
-    yule_text decoded = {.env = scanner->env};
-    size_t at = 0;
-    while (at < scanner->size && yule_work(scanner->env, 50)) {
-        const size_t valid = yule_utf8_prefix(scanner->text + at, scanner->size - at);
-        if (valid == scanner->size) {
-            return true;
-        }
-        yule_text_bytes(&decoded, scanner->text + at, valid);
-        at += valid;
-        char letter[YULE_DECODE_GROWTH];
-        size_t written = 0;
-        at += yule_decode(YULE_WINDOWS_1252, scanner->text + at, at < scanner->size ? 1 : 0, letter,
-                          &written);
-        yule_text_bytes(&decoded, letter, written);
-    }
-    scanner->text = decoded.bytes != NULL ? decoded.bytes : "";
-    scanner->size = decoded.size;
-    return scanner->env->status == YULE_OK;
-}
-
 bool yule_scanner_open(yule_env *env, yule_scanner *scanner, const char *text, size_t size) {
     size_t mark_size = 0;
     if (yule_encoding_detect(text, size, &mark_size) != YULE_UTF8) {
@@ -78,14 +56,15 @@ bool yule_scanner_open(yule_env *env, yule_scanner *scanner, const char *text, s
     while (size > mark_size && (text[size - 1] == '\0' || text[size - 1] == '\x1A')) {
         size--;
     }
-    *scanner = (yule_scanner){.env = env, .text = text + mark_size, .size = size - mark_size};
-    if (memchr(scanner->text, '\0', scanner->size) != NULL) {
+    yule_span content = {text + mark_size, size - mark_size};
+    if (memchr(content.bytes, '\0', content.size) != NULL) {
         return yule_fail(env, "tree holds zero bytes, so it is not text; unpack a compressed "
                               "file, or export the tree as Newick or NEXUS");
     }
-    if (!repair_encoding(scanner)) {
+    if (!yule_span_to_utf8(env, &content)) {
         return false;
     }
+    *scanner = (yule_scanner){.env = env, .text = content.bytes, .size = content.size};
     const size_t room = scanner->size < YULE_MAX_LABEL_BYTES ? scanner->size : YULE_MAX_LABEL_BYTES;
     scanner->word = yule_take(env, room, 1);
     return scanner->word != NULL;

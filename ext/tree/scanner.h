@@ -5,7 +5,7 @@
 #include "base/text.h"
 #include "tree/names.h"
 
-enum { YULE_END_OF_TEXT = -1, YULE_MAX_LABEL_BYTES = 1 << 16 };
+enum { YULE_END_OF_TEXT = -1 };
 
 /* After a failure the scanner stands at the end of the text, so every loop over it ends. */
 typedef struct yule_scanner {

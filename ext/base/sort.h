@@ -1,0 +1,11 @@
+/* A stable sort that can be cancelled, which qsort() cannot. */
+#ifndef YULE_BASE_SORT_H
+#define YULE_BASE_SORT_H
+
+#include "base/env.h"
+
+/* Sort `count` items of `size` bytes. `compare` is as for qsort(). */
+bool yule_sort(yule_env *env, void *items, size_t count, size_t size,
+               int (*compare)(const void *a, const void *b));
+
+#endif
