@@ -124,23 +124,31 @@ bool yule_cell_is_placeholder(yule_cell cell) {
     return yule_cell_spells_any(cell, words);
 }
 
-/* Copy the cell with every minus sign as '-' and every typographic apostrophe as '\''. */
-static size_t spell_number_plainly(yule_cell cell, char *plain) {
+/* The ASCII for a character of three bytes that can be part of a number; else NUL. */
+static char plain_number_character(const char *bytes) {
     /* The minus sign, the en dash, and the two hyphens. */
     static const char *const minuses[] = {"\xE2\x88\x92", "\xE2\x80\x93", "\xE2\x80\x90",
                                           "\xE2\x80\x91", NULL};
-    static const char *const apostrophes[] = {"\xE2\x80\x99", NULL};
+    if (memcmp(bytes, "\xEF\xBC", 2) == 0) {
+        return (char)((unsigned char)bytes[2] - 0x60); /* a full-width form */
+    }
+    if (memcmp(bytes, "\xE2\x80\x99", 3) == 0) {
+        return '\'';
+    }
+    return leading_character(bytes, 3, minuses) > 0 ? '-' : '\0';
+}
+
+/* Copy the cell in ASCII. Returns the size, or 0 if that cannot be done. */
+static size_t spell_number_plainly(yule_cell cell, char *plain) {
     size_t size = 0;
     for (size_t at = 0; at < cell.size; at++) {
         char c = cell.bytes[at];
         if ((unsigned char)c >= 0x80) {
-            const size_t minus = leading_character(cell.bytes + at, cell.size - at, minuses);
-            const size_t mark = leading_character(cell.bytes + at, cell.size - at, apostrophes);
-            if (minus + mark == 0) {
+            if (at + 3 > cell.size || plain_number_character(cell.bytes + at) == '\0') {
                 return 0;
             }
-            c = minus > 0 ? '-' : '\'';
-            at += minus + mark - 1;
+            c = plain_number_character(cell.bytes + at);
+            at += 2;
         }
         plain[size++] = c;
     }

@@ -11,6 +11,8 @@ typedef struct record_shape {
     size_t names; /* cells that could be names; the first may be empty */
     bool is_commented;
     bool starts_quoted;
+    bool is_spaced;      /* a space follows each separator, as in a sentence */
+    bool is_punctuated;  /* the first cell ends in a comma or a semicolon */
     bool has_data;       /* a number other than a year, which could name a column */
     bool has_digit_pair; /* two cells that could be one number, split at its comma */
 } record_shape;
@@ -26,7 +28,8 @@ typedef struct header_guess {
     yule_header header;
     bool is_data;      /* the line seems to be a row of data */
     bool is_plausible; /* the file seems to be a table of several columns */
-    int64_t score;
+    bool is_flawless;  /* and every row fits */
+    int64_t score;     /* rows that fit, less those that are too long */
 } header_guess;
 
 static bool is_digit_at(yule_cell cell, size_t at) {
@@ -41,6 +44,9 @@ static record_shape shape_of_record(const yule_records *records) {
                           .names = records->cells[0].size == 0,
                           .is_commented = yule_record_looks_commented(records),
                           .starts_quoted = records->cells[0].quoted};
+    const yule_cell first = records->cells[0];
+    shape.is_spaced = records->spaced > 0 && records->spaced + 1 == records->extent;
+    shape.is_punctuated = first.size > 0 && strchr(",;", first.bytes[first.size - 1]) != NULL;
     bool after_whole = false;
     for (size_t i = 0; i < records->extent; i++) {
         const yule_cell cell = records->cells[i];
@@ -50,7 +56,7 @@ static record_shape shape_of_record(const yule_records *records) {
         const bool is_year = is_whole && number.value >= FIRST_YEAR && number.value <= LAST_YEAR;
         shape.numbers += is_number;
         shape.has_data |= is_number && !is_year;
-        shape.names += !yule_cell_is_missing(cell);
+        shape.names += !yule_cell_is_missing(cell) && !yule_cell_is_placeholder(cell);
         shape.has_digit_pair |= after_whole && is_number && is_digit_at(cell, 0) && !cell.quoted;
         after_whole = is_whole && !cell.quoted;
     }
@@ -138,6 +144,25 @@ static size_t first_row_of_data(const record_sample *sample) {
     return sample->count;
 }
 
+/* Whether a later record makes the better header. A title with commas can have as many cells. */
+static bool beats_as_header(const record_sample *sample, const record_shape *later,
+                            const record_shape *earlier, bool has_data) {
+    return later->names > earlier->names ||
+           (has_data && earlier->is_spaced && !later->is_spaced && later->numbers == 0 &&
+            later->filled == later->names && later->names >= sample->typical);
+}
+
+/* With header=no, the first record that is not a title or a comment. */
+static size_t first_wide_record(const record_sample *sample) {
+    for (size_t i = 0; i < sample->count; i++) {
+        const record_shape *shape = &sample->shapes[i];
+        if (!shape->is_commented && shape->count >= sample->typical) {
+            return i;
+        }
+    }
+    return 0;
+}
+
 /* The record with the most names above the data, where titles, groups of columns and units have
  * fewer. In a table without numbers it is the first that is wide enough. A comment is chosen only
  * if nothing else will do. With no candidate at all, it is the first row of data. */
@@ -152,7 +177,8 @@ static size_t choose_header(const record_sample *sample, size_t data, int separa
         if (shape->is_commented) {
             continue;
         }
-        if ((best == data || shape->names > sample->shapes[best].names) &&
+        if ((best == data ||
+             beats_as_header(sample, shape, &sample->shapes[best], data < sample->count)) &&
             (could_be_header(sample, i) || has_row_names(sample, i, separator))) {
             best = i;
             if (data == sample->count && shape->names >= sample->typical) {
@@ -170,29 +196,41 @@ static size_t choose_header(const record_sample *sample, size_t data, int separa
 static header_guess guess_header(const yule_csv_options *options, const record_sample *sample,
                                  int separator) {
     const size_t data = first_row_of_data(sample);
-    const bool is_placed = options->skip >= 0 || (!options->header && data == sample->count);
-    size_t at = is_placed ? 0 : choose_header(sample, data, separator);
-    at = is_placed || options->header ? at : data;
+    const bool is_placed = options->skip >= 0;
+    size_t at = 0;
+    if (!is_placed) {
+        at = options->header ? choose_header(sample, data, separator) : first_wide_record(sample);
+    }
     const record_shape *shape = &sample->shapes[at];
     header_guess guess = {.header = {.separator = separator, .line = shape->line},
                           .is_data = options->header && !is_placed && shape->has_data};
     guess.header.row_names = options->header && has_row_names(sample, at, separator);
     guess.header.padded = shape->count + guess.header.row_names;
-    guess.header.width = shape->extent + guess.header.row_names;
+    guess.header.width = options->header ? shape->extent + guess.header.row_names : shape->count;
+    guess.header.row_padded = SIZE_MAX;
 
     size_t unsplit = 0;
+    int64_t scored = 0;
     for (size_t i = 0; i < sample->count; i++) {
         const record_shape *row = &sample->shapes[i];
         unsplit += row->count == 1 && !row->is_commented;
         if (i == at || (i > at && (i >= data || data == sample->count))) {
             const bool is_long = row->extent > guess.header.padded;
             guess.score += is_long ? -1 : i == at || row->count >= guess.header.width;
+            scored++;
+        }
+        if (i > at && row->filled > 1 && !row->is_commented &&
+            row->count < guess.header.row_padded) {
+            guess.header.row_padded = row->count;
         }
     }
     const bool has_numbers = at < data && data < sample->count && !guess.is_data;
+    const bool is_split = separator == ' '
+                              ? (has_numbers || !options->header) && 2 * guess.score > scored
+                              : has_numbers || 2 * unsplit <= sample->count;
     guess.is_plausible =
-        guess.header.width > 1 &&
-        (has_numbers || (2 * unsplit <= sample->count && (separator != ' ' || !options->header)));
+        guess.header.width > 1 && is_split && !(separator == '\t' && shape->is_punctuated);
+    guess.is_flawless = guess.is_plausible && has_numbers && guess.score == scored;
     return guess;
 }
 
@@ -220,7 +258,7 @@ static bool guess_separator(const yule_csv_options *options, yule_records *recor
                             record_sample *sample, header_guess *best) {
     static const int separators[] = {'\t', ';', ',', '|', ' '};
     for (size_t i = 0; i < YULE_COUNT(separators); i++) {
-        if (separators[i] == ' ' && best->is_plausible && !best->is_data) {
+        if (best->is_flawless || (separators[i] == ' ' && best->is_plausible && !best->is_data)) {
             break;
         }
         if (!take_record_sample(records, line, separators[i], sample)) {

@@ -56,6 +56,7 @@ static void pass_line_end(yule_records *records) {
 
 static void begin_record(yule_records *records) {
     records->line = records->next_line;
+    records->spaced = 0;
     records->count = records->filled = records->extent = records->size = records->consumed = 0;
 }
 
@@ -183,6 +184,7 @@ static bool read_record(yule_records *records) {
         more = !is_line_end(records->ahead);
         if (more) {
             pass_byte(records);
+            records->spaced += records->ahead == ' ';
             pass_cell_blanks(records);
             more = records->separator != ' ' || !is_line_end(records->ahead);
         }

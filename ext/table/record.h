@@ -22,6 +22,7 @@ typedef struct yule_records {
     size_t count;
     size_t filled;  /* cells that are not empty */
     size_t extent;  /* cells up to the last of those */
+    size_t spaced;  /* separators that a space follows */
     bool after_gap; /* a blank line or a row of empty cells came just before */
 
     char *bytes;

@@ -27,13 +27,12 @@ static bool is_summary_row(const yule_body *body, const yule_records *records) {
 
 /* A footnote, the end of a Markdown fence, or one cell that stands apart from the table. */
 static bool is_note_row(const yule_body *body, const yule_records *records, bool is_apart) {
-    static const char *const openings[] = {"note:", "notes:", "note.", "source:", "sources:", "*"};
+    static const char *const openings[] = {"note:", "notes:", "note.", "source:", "sources:"};
     const yule_cell label = records->cells[0];
     if (yule_cell_begins(label, "```")) {
         return true;
     }
-    if (body->header.width == 1 || (records->filled > 1 && records->count >= body->header.width &&
-                                    yule_record_numbers(records) > 0)) {
+    if (body->header.width == 1) {
         return false;
     }
     for (size_t i = 0; i < YULE_COUNT(openings); i++) {
@@ -41,7 +40,9 @@ static bool is_note_row(const yule_body *body, const yule_records *records, bool
             return true;
         }
     }
-    return is_apart && records->count == 1;
+    return (is_apart && records->count == 1) ||
+           (yule_cell_begins(label, "*") &&
+            (records->filled == 1 || records->count < body->header.width));
 }
 
 bool yule_body_find(const yule_csv_options *options, yule_records *records, yule_body *body) {
@@ -92,8 +93,11 @@ static bool check_row_width(const yule_csv_options *options, const yule_header *
                          (double)records->line, (double)records->count + 1, (double)records->count,
                          (double)header->width, (double)header->line);
     }
-    /* A cell under no name must not be one that a stray separator has pushed there. */
-    if (records->extent > header->width && records->count > header->padded) {
+    /* A stray separator pushes the last cell out. If that cell is empty, only the count shows it;
+     * a comma is the one separator that strays often enough to refuse the row then. */
+    if (records->count > header->padded &&
+        (records->extent > header->width ||
+         (header->separator == ',' && records->count > header->row_padded))) {
         return yule_fail(env,
                          "line %.0f, column %.0f: the row has %.0f cells and line %.0f has %.0f; "
                          "put quotes around a name or number that holds the separator, or give "
