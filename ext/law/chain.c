@@ -1,6 +1,6 @@
 #include "law/chain.h"
 
-enum { CHAIN_WARM_UP_SWEEPS = 60, CHAIN_LEAVES_PER_SWAP = 4 };
+enum { CHAIN_WARM_UP_SWEEPS = 40, CHAIN_LEAVES_PER_SWAP = 4 };
 
 typedef struct chain_node {
     int32_t parent, children[2], tips;

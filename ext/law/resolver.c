@@ -4,7 +4,7 @@
 
 #include <math.h>
 
-enum { RESOLVER_SWEEPS = 16 };
+enum { RESOLVER_SWEEPS = 8 };
 
 /* The splits of one table, and of all the tables of a clade. */
 static const double most_table_splits = 4e6;
