@@ -1,0 +1,14 @@
+/* The integral of a positive function with one peak, however narrow, and however small. */
+#ifndef YULE_NUMERIC_PEAK_H
+#define YULE_NUMERIC_PEAK_H
+
+#include "numeric/root.h"
+
+/* log ∫ e^f from the first break to the last, to a relative error of about 1e-12 plus the rounding
+ * of f. The breaks are finite and ascending, and those between the ends are kinks of f.
+ * f is evaluated at the breaks too, and may be −∞. Once it has fallen far below its peak it must
+ * not rise again. */
+bool yule_peak_log_integral(yule_env *env, yule_function f, const double *breaks,
+                            size_t break_count, double *value);
+
+#endif
