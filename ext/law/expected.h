@@ -10,4 +10,7 @@ bool yule_expected_law(yule_env *env, const yule_model *model, yule_law *law);
 /* E R, which is also the mean of the observed disparity. */
 bool yule_expected_mean(yule_env *env, const yule_model *model, double *mean);
 
+/* The factor from the law at t = 1 with denominator n to this model's. */
+double yule_expected_scale(const yule_model *model);
+
 #endif

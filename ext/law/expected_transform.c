@@ -1,0 +1,223 @@
+/* Marches the recursion from the tips' age to the clade's, in steps that adapt to the solution.
+ * Lane 0 holds the real tilt, whose solution bounds the other lanes and gives them their scale. */
+#include "law/expected_transform.h"
+
+#include "numeric/simd.h"
+#include "numeric/special.h"
+
+#include <math.h>
+#include <string.h>
+
+/* One state at one age, in units of 2^exponent. */
+typedef struct march_state {
+    double re[YULE_MAX_LANES], im[YULE_MAX_LANES];
+    double errors[YULE_MAX_LANES]; /* squared and relative, of the step that led here */
+    double source;                 /* lane 0 of the sum over splits */
+} march_state;
+
+typedef struct transform_march {
+    const yule_recursion *recursion;
+    size_t count; /* of the states that are marched */
+    double tilt, frequencies[YULE_MAX_LANES];
+    double age, step;
+    double hazards[YULE_RADAU_STAGES]; /* step·g/G */
+    double cost;                       /* of a step */
+    march_state *before, *after;
+    int *exponents;
+    yule_split *splits; /* with the exponents in their weights */
+    void *stages;
+} transform_march;
+
+#define YULE_LANES 2
+#include "law/expected_kernels.h"
+#if YULE_X86
+#define YULE_LANES 4
+#include "law/expected_kernels.h"
+#define YULE_LANES 8
+#include "law/expected_kernels.h"
+#endif
+
+static bool begin_march(yule_env *env, const yule_recursion *recursion,
+                        const yule_transform *transform, transform_march *march) {
+    const yule_plan *plan = &recursion->plan;
+    const size_t count = plan->state_count - (recursion->crown ? 1 : 0);
+    *march = (transform_march){
+        .recursion = recursion,
+        .count = count,
+        .tilt = transform->tilt,
+        .step = 1,
+        .cost = YULE_MAX_LANES * (80.0 * (double)plan->split_count + 3000.0 * (double)count),
+        .before = yule_take(env, count, sizeof *march->before),
+        .after = yule_take(env, count, sizeof *march->after),
+        .exponents = yule_take(env, count, sizeof *march->exponents),
+        .splits = yule_take(env, plan->split_count, sizeof *march->splits),
+        .stages = yule_take(env, count, sizeof(double[2][YULE_RADAU_STAGES][YULE_MAX_LANES]))};
+    if (env->status != YULE_OK) {
+        return false;
+    }
+    memcpy(march->frequencies + 1, transform->frequencies, sizeof transform->frequencies);
+    memcpy(march->splits, plan->splits, plan->split_count * sizeof *march->splits);
+    for (size_t i = 0; i < count; i++) {
+        for (int lane = 0; lane < YULE_MAX_LANES; lane++) {
+            march->before[i].re[lane] = march->after[i].re[lane] = 1;
+        }
+    }
+    return true;
+}
+
+/* The largest relative error of the step just tried; infinite if it broke down. */
+static double step_error(const transform_march *march) {
+    double largest = 0;
+    for (size_t i = 1; i < march->count; i++) {
+        double sum = 0;
+        for (int lane = 0; lane < YULE_MAX_LANES; lane++) {
+            sum += march->after[i].errors[lane];
+        }
+        if (!(march->after[i].re[0] > 0 && sum >= 0)) {
+            return INFINITY;
+        }
+        largest = sum > largest ? sum : largest;
+    }
+    return sqrt(largest);
+}
+
+/* Bring every state back near 1, once one has strayed. */
+static void rescale_states(transform_march *march) {
+    bool strayed = false;
+    for (size_t i = 1; i < march->count; i++) {
+        strayed |= march->before[i].re[0] > 0x1p100 || march->before[i].re[0] < 0x1p-100;
+    }
+    const yule_plan *plan = &march->recursion->plan;
+    for (size_t i = 1; strayed && i < march->count; i++) {
+        march_state *state = &march->before[i];
+        const int shift = ilogb(state->re[0]);
+        march->exponents[i] += shift;
+        state->source = ldexp(state->source, -shift);
+        for (int lane = 0; lane < YULE_MAX_LANES; lane++) {
+            state->re[lane] = ldexp(state->re[lane], -shift);
+            state->im[lane] = ldexp(state->im[lane], -shift);
+        }
+        const size_t first = plan->states[i].first_split;
+        for (size_t j = first; j < first + plan->states[i].split_count; j++) {
+            const yule_split split = plan->splits[j];
+            march->splits[j].weight =
+                ldexp(split.weight, march->exponents[split.left] + march->exponents[split.right] -
+                                        march->exponents[i]);
+        }
+    }
+}
+
+/* Whether older splits no longer matter, so that only branches remain. g/G falls with age, and a
+ * source can gain on its state only under a positive tilt, by e^{tilt·rate·time} at most. */
+static bool only_branches_remain(const transform_march *march) {
+    const yule_recursion *recursion = march->recursion;
+    const double rest = 1 - march->age;
+    const double gain = exp(fmax(march->tilt, 0) * recursion->width * rest);
+    const double hazard = fmax(yule_age_hazard(recursion->ages, march->age),
+                               yule_age_hazard(recursion->ages, 1) * gain);
+    for (size_t i = recursion->crown ? 1 : march->count - 1; i < march->count; i++) {
+        const double inflow = (recursion->plan.states[i].tips - 1) * hazard * rest;
+        if (!(inflow * fabs(march->before[i].source) < 1e-12 * march->before[i].re[0])) {
+            return false;
+        }
+    }
+    return true;
+}
+
+/* March until age 1, or until only branches remain, or until the budget is spent. */
+static bool run_march(yule_env *env, transform_march *march, double tolerance, double *budget) {
+    const yule_ages ages = march->recursion->ages;
+    const double first_step = fmin(1, 2 / (ages.birth + fabs(ages.growth)));
+    for (bool done = false; !done && (*budget -= march->cost) >= 0;) {
+        const double rest = 1 - march->age;
+        /* No step is so long that its stages could miss where the splits are. */
+        const double wanted = fmin(march->step, first_step + 2 * march->age);
+        march->step = wanted < rest ? rest / ceil(rest / wanted) : rest;
+        for (int i = 0; i < YULE_RADAU_STAGES; i++) {
+            const double age = march->age + march->step * march->recursion->radau.nodes[i];
+            march->hazards[i] = march->step * yule_age_hazard(ages, age);
+        }
+        if (!YULE_PICK(env, advance_states)(env, march)) {
+            return false;
+        }
+        const double error = step_error(march);
+        if (error <= tolerance) {
+            march_state *const reached = march->after;
+            march->after = march->before;
+            march->before = reached;
+            march->age = march->step == rest ? 1 : march->age + march->step;
+            rescale_states(march);
+            done = march->age == 1 || only_branches_remain(march);
+        } else if (!(march->step > 1e-9 * march->age + 1e-100)) {
+            *budget = -1;
+        }
+        march->step *= fmin(3, fmax(0.2, 0.85 * pow(tolerance / error, 0.1)));
+    }
+    return true;
+}
+
+/* A sum of complex terms on every lane, in units of e^level. */
+typedef struct lane_sum {
+    double level, re[YULE_MAX_LANES], im[YULE_MAX_LANES];
+} lane_sum;
+
+/* Add weight·v_left·v_right at age 1, measured from the anchor. The branches that remain are
+ * taken in closed form, and so that a rate equal to the anchor's cancels exactly. */
+static void add_root_term(const transform_march *march, yule_split split, lane_sum *sum) {
+    const yule_recursion *recursion = march->recursion;
+    const march_state *left = &march->before[split.left];
+    const march_state *right = &march->before[split.right];
+    const double rate = recursion->rates[split.left] + recursion->rates[split.right];
+    const double shift = rate * march->age - (rate - (march->tilt < 0 ? recursion->width : 0));
+    const int32_t splits =
+        recursion->plan.states[split.left].tips + recursion->plan.states[split.right].tips - 2;
+    const double younger = yule_age_cdf(recursion->ages, march->age);
+    const double log_younger =
+        younger < 0.5 ? log(younger) : log1p(-yule_age_survival(recursion->ages, march->age));
+    const double level = march->tilt * shift + splits * log_younger +
+                         (march->exponents[split.left] + march->exponents[split.right]) * YULE_LOG_2;
+    const double kept = exp(fmin(sum->level - level, 0));
+    const double size = split.weight * exp(fmin(level - sum->level, 0));
+    sum->level = fmax(sum->level, level);
+    for (int lane = 0; lane < YULE_MAX_LANES; lane++) {
+        const double re = left->re[lane] * right->re[lane] - left->im[lane] * right->im[lane];
+        const double im = left->re[lane] * right->im[lane] + left->im[lane] * right->re[lane];
+        const double cosine = size * cos(march->frequencies[lane] * shift);
+        const double sine = size * sin(march->frequencies[lane] * shift);
+        sum->re[lane] = kept * sum->re[lane] + re * cosine - im * sine;
+        sum->im[lane] = kept * sum->im[lane] + re * sine + im * cosine;
+    }
+}
+
+static bool finish_march(const transform_march *march, yule_transform *transform) {
+    const yule_plan *plan = &march->recursion->plan;
+    lane_sum sum = {.level = -INFINITY};
+    if (march->recursion->crown) {
+        for (size_t i = plan->states[plan->root].first_split; i < plan->split_count; i++) {
+            add_root_term(march, plan->splits[i], &sum);
+        }
+    } else {
+        add_root_term(march, (yule_split){0, plan->root, 1}, &sum);
+    }
+    transform->log_moment = sum.level + log(sum.re[0]);
+    for (int i = 0; i < YULE_TRANSFORM_POINTS; i++) {
+        transform->re[i] = sum.re[i + 1] / sum.re[0];
+        transform->im[i] = sum.im[i + 1] / sum.re[0];
+    }
+    return isfinite(transform->log_moment);
+}
+
+bool yule_transform_solve(yule_env *env, const yule_recursion *recursion, yule_transform *transform,
+                          double *budget) {
+    const uint64_t mark = yule_mark(env);
+    transform_march march;
+    if (!begin_march(env, recursion, transform, &march) ||
+        !run_march(env, &march, transform->tolerance, budget)) {
+        return false;
+    }
+    if (*budget >= 0 && !finish_march(&march, transform)) {
+        *budget = -1;
+    }
+    yule_rewind(env, mark);
+    return true;
+}
