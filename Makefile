@@ -24,6 +24,8 @@ LIBRARY = yule.dylib
 SHARED = -dynamiclib
 # Apple's own SQLite is built without extensions, so Homebrew's headers come first.
 CPPFLAGS += $(addprefix -I,$(wildcard /opt/homebrew/opt/sqlite/include /usr/local/opt/sqlite/include))
+# Newer Clangs object to an enum constant in a formula, which C defines as an int.
+WARNINGS += -Wno-unknown-warning-option -Wno-enum-float-conversion
 else ifneq ($(filter Windows MINGW%,$(SYSTEM)),)
 LIBRARY = yule.dll
 SHARED = -shared -static-libgcc

@@ -8,14 +8,14 @@
 
 enum { PEAK_MAX_SCAN = 400, PEAK_HALVINGS = 50 };
 
-#define PEAK_TOLERANCE 1e-13
+#define PEAK_LOCATION_ERROR 1e-13
 #define PEAK_RIVAL_DISTANCE 1e-4
 
-typedef struct peak_search {
+typedef struct summit_search {
     const yule_likelihood *likelihood;
     yule_peaks *peaks;
     double floor; /* the value at the bounds of an interval */
-} peak_search;
+} summit_search;
 
 /* Past the ends stand walls. A flat stretch counts as rising, so that its right end is found. */
 static bool probe_spot(yule_env *env, const yule_likelihood *likelihood, double x,
@@ -37,13 +37,13 @@ static bool probe_spot(yule_env *env, const yule_likelihood *likelihood, double 
 
 static bool peak_slope(yule_env *env, void *state, double x, double *value) {
     yule_spot spot = {0};
-    const bool ok = probe_spot(env, ((const peak_search *)state)->likelihood, x, &spot);
+    const bool ok = probe_spot(env, ((const summit_search *)state)->likelihood, x, &spot);
     *value = spot.slope;
     return ok;
 }
 
 static bool peak_headroom(yule_env *env, void *state, double x, double *value) {
-    const peak_search *search = state;
+    const summit_search *search = state;
     yule_spot spot = {0};
     const bool ok = probe_spot(env, search->likelihood, x, &spot);
     *value = spot.value - search->floor;
@@ -72,13 +72,13 @@ static bool must_hold_peak(yule_spot a, yule_spot b) {
     return against > 1e-7 * (1 + fabs(fmax(a.value, b.value)));
 }
 
-static bool search_cell(yule_env *env, peak_search *search, yule_spot a, yule_spot b) {
+static bool search_cell(yule_env *env, summit_search *search, yule_spot a, yule_spot b) {
     for (int halvings = 0; must_hold_peak(a, b); halvings++) {
         yule_spot inner = {0};
         if (a.slope > 0 && b.slope < 0) {
             double x = 0;
             return yule_root(env, (yule_function){peak_slope, search}, (yule_point){a.x, a.slope},
-                             (yule_point){b.x, b.slope}, PEAK_TOLERANCE, &x) &&
+                             (yule_point){b.x, b.slope}, PEAK_LOCATION_ERROR, &x) &&
                    probe_spot(env, search->likelihood, x, &inner) &&
                    record_peak(env, search->peaks, inner);
         }
@@ -94,7 +94,7 @@ static bool search_cell(yule_env *env, peak_search *search, yule_spot a, yule_sp
 }
 
 /* Go on from an end of the scan, in steps that double, for as long as the likelihood rises. */
-static bool climb_outward(yule_env *env, peak_search *search, yule_spot near, double stride) {
+static bool climb_outward(yule_env *env, summit_search *search, yule_spot near, double stride) {
     while ((near.slope > 0) == (stride > 0)) {
         yule_spot far = {0};
         if (!probe_spot(env, search->likelihood, near.x + stride, &far) ||
@@ -108,7 +108,7 @@ static bool climb_outward(yule_env *env, peak_search *search, yule_spot near, do
 }
 
 bool yule_peaks_find(yule_env *env, const yule_likelihood *likelihood, yule_peaks *peaks) {
-    peak_search search = {.likelihood = likelihood, .peaks = peaks};
+    summit_search search = {.likelihood = likelihood, .peaks = peaks};
     const double step = likelihood->step;
     const double inset = fmin(step, (likelihood->high - likelihood->low) / 4);
     const double from = fmax(likelihood->low, fmin(likelihood->from, likelihood->high - inset));
@@ -128,7 +128,7 @@ bool yule_peaks_find(yule_env *env, const yule_likelihood *likelihood, yule_peak
     return climb_outward(env, &search, last, step);
 }
 
-static bool descend_to_bound(yule_env *env, peak_search *search, yule_spot peak, double direction,
+static bool descend_to_bound(yule_env *env, summit_search *search, yule_spot peak, double direction,
                              double *bound) {
     const yule_likelihood *likelihood = search->likelihood;
     const yule_function headroom = {peak_headroom, search};
@@ -141,12 +141,12 @@ static bool descend_to_bound(yule_env *env, peak_search *search, yule_spot peak,
         return false;
     }
     *bound = direction * INFINITY;
-    return !found || yule_root(env, headroom, near, far, PEAK_TOLERANCE, bound);
+    return !found || yule_root(env, headroom, near, far, PEAK_LOCATION_ERROR, bound);
 }
 
 bool yule_peaks_interval(yule_env *env, const yule_likelihood *likelihood, const yule_peaks *peaks,
                          double drop, yule_interval *interval) {
-    peak_search search = {.likelihood = likelihood, .floor = peaks->best.value - drop};
+    summit_search search = {.likelihood = likelihood, .floor = peaks->best.value - drop};
     yule_spot left = peaks->best;
     yule_spot right = peaks->best;
     for (size_t i = 0; i < peaks->count; i++) {

@@ -19,7 +19,8 @@ lint: $(call LINT_STAMPS,format,$(C_FILES)) \
       $(call LINT_STAMPS,layers,$(filter ext/%,$(C_FILES))) \
       $(call LINT_STAMPS,shell,$(SHELL_FILES)) \
       $(call LINT_STAMPS,python,$(PYTHON_FILES)) \
-      $(call LINT_STAMPS,tidy,$(filter %.c,$(C_FILES)))
+      $(call LINT_STAMPS,tidy,$(filter %.c,$(C_FILES))) \
+      $(if $(FILES),,build/lint/one-file)
 
 lint-tools: toolchain
 	@$(NEED) gcc clang clang-format clang-tidy shellcheck flake8
@@ -38,6 +39,11 @@ build/lint/%.shell: % | lint-tools
 
 build/lint/%.python: % | lint-tools
 	@flake8 --max-line-length 100 $<
+	@mkdir -p $(@D) && touch $@
+
+# Static names, types and macros must be unique across the files.
+build/lint/one-file: $(AMALGAMATION)
+	@gcc $(WARNINGS) $(CPPFLAGS) -Werror -fsyntax-only $<
 	@mkdir -p $(@D) && touch $@
 
 # gcc finds some faults only while it optimises. clang-tidy prints a count of what it has hidden.
