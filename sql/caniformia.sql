@@ -1,0 +1,14 @@
+-- The rate of ln body mass in each genus of the dog-like carnivores: species.sql on a sample.
+.bail on
+SELECT 1 WHERE iif('yule_version' IN (SELECT name FROM pragma_function_list), 0,
+                   load_extension('build/yule'));
+
+DROP TABLE IF EXISTS temp.yule_caniformia;
+CREATE VIRTUAL TABLE temp.yule_caniformia USING yule_csv('samples/carnivora/caniformia.csv');
+DROP VIEW IF EXISTS temp.yule_species_input;
+CREATE TEMP VIEW yule_species_input AS
+SELECT genus AS clade, species, ln_mass AS trait FROM yule_caniformia;
+
+.parameter set @tree samples/carnivora/caniformia.nwk
+.read sql/species.sql
+.parameter unset @tree

@@ -1,0 +1,34 @@
+# The analyses and figures of sql/. docs/scripts.md describes them.
+.PHONY: demo figures birds gnuplot-tools
+
+RUN_SQL = sqlite3 -batch -bail -init /dev/null -cmd ".load '$(abspath $(EXTENSION))'" :memory:
+FIGURES = $(patsubst %,$(BUILD)/figures/%.svg,forest pd histograms consistency)
+
+demo: $(EXTENSION)
+	@$(NEED) sqlite3
+	@$(RUN_SQL) ".read sql/carnivora.sql"
+
+birds: $(EXTENSION)
+	@test -d "$(BIRDS)" || { echo "Give BIRDS=folder, as docs/birds.md explains." >&2; exit 1; }
+	@$(NEED) sqlite3
+	@cd "$(BIRDS)" && $(RUN_SQL) ".read '$(CURDIR)/sql/birds.sql'" ".read '$(CURDIR)/sql/birds_check.sql'"
+
+figures: $(FIGURES)
+	@printf '%s\n' $(FIGURES)
+
+gnuplot-tools:
+	@$(NEED) sqlite3 $$(command -v gnuplot >/dev/null || echo gnuplot-nox)
+
+# What the shell runs first, to make the tables that sql/figures/NAME.sql prints for gnuplot.
+STUDY_forest = "CREATE VIRTUAL TABLE temp.clades USING yule_csv('samples/carnivora/table1.csv')" \
+               ".parameter set @lambda 0.069" ".read sql/rates.sql" ".read sql/outliers.sql"
+STUDY_histograms = ".read sql/histograms.sql"
+STUDY_consistency = ".read sql/consistency.sql"
+
+.PRECIOUS: $(BUILD)/figures/%.tsv
+$(BUILD)/figures/%.tsv: sql/figures/%.sql $(wildcard sql/*.sql) $(EXTENSION) | gnuplot-tools
+	@mkdir -p $(@D)
+	@$(RUN_SQL) $(STUDY_$*) ".output $@.part" ".read $<" && mv $@.part $@
+
+$(BUILD)/figures/%.svg: sql/figures/%.gp $(BUILD)/figures/%.tsv sql/figures/style.gp
+	@gnuplot -d -c $< $(word 2,$^) $@
