@@ -111,7 +111,8 @@ typedef struct covariance_scan {
 static bool covariance_open(const yule_call *call, void *state) {
     covariance_scan *scan = state;
     const yule_tree *tree = yule_tree_argument(call);
-    if (tree == NULL || !yule_tree_require_variances(call->env, tree)) {
+    if (tree == NULL || !yule_tree_require_variances(call->env, tree) ||
+        !yule_tree_require_root(call->env, tree)) {
         return false;
     }
     scan->root_depth = counted_root_edge(call, tree);

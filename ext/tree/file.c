@@ -70,8 +70,7 @@ static bool seek_newick_tree(yule_tree_file *file) {
     }
     (void)yule_scan_accept(scanner, '=');
     if (yule_scan_peek(scanner) == '(') {
-        file->nexus.strings.pool = &scanner->env->scratch;
-        file->name = yule_strings_copy(scanner->env, &file->nexus.strings, name);
+        file->name = yule_scan_keep(scanner, name);
         return file->name != NULL;
     }
     if (yule_scan_accept(scanner, ':')) {

@@ -8,7 +8,7 @@
 /* As fractions of the height: how far below 0 a length is still noise, and the least and the most
  * that rounding is taken to move a tip. */
 static const double negative_noise = 1e-6;
-static const double least_rounding = 1e-4;
+static const double least_rounding = 1e-3;
 static const double most_rounding = 1e-2;
 
 enum { MOST_DECIMALS = 9 };
@@ -55,8 +55,9 @@ static double printed_unit(const yule_tree *tree) {
     return 1 / scale;
 }
 
-/* Each length is off by up to half a unit, so two paths of k branches differ by up to k units.
- * The branches are counted in `ages`, which is free until the ages are known. */
+/* Each length is off by up to half a unit, so two paths of k branches differ by at most k units,
+ * and 2 sqrt(k) units are five standard deviations. The branches are counted in `ages`, which is
+ * free until the ages are known. */
 static void measure_rounding(yule_tree *tree) {
     double *branches = tree->ages;
     double most_branches = 0;
@@ -68,7 +69,8 @@ static void measure_rounding(yule_tree *tree) {
             shallowest = tree->depths[i];
         }
     }
-    tree->rounding = fmin(fmax(most_branches * printed_unit(tree), least_rounding * tree->height),
+    const double units = fmin(most_branches, 2 * sqrt(most_branches));
+    tree->rounding = fmin(fmax(units * printed_unit(tree), least_rounding * tree->height),
                           most_rounding * tree->height);
     tree->is_ultrametric = tree->height - shallowest <= tree->rounding;
 }
@@ -129,6 +131,12 @@ double yule_root_edge(const yule_tree *tree) {
 /* Some programs mark every tree as unrooted; level tips show that the root is real. */
 bool yule_tree_has_ages(const yule_tree *tree) {
     return tree->has_lengths && (tree->is_ultrametric || !tree->marked_unrooted);
+}
+
+bool yule_tree_require_root(yule_env *env, const yule_tree *tree) {
+    return !tree->has_lengths || yule_tree_has_ages(tree) ||
+           yule_fail(env, "tree is marked as unrooted and is not ultrametric, so it has no clades "
+                          "or ages; root and date it first");
 }
 
 bool yule_tree_require_lengths(yule_env *env, const yule_tree *tree) {

@@ -13,6 +13,9 @@ double yule_root_edge(const yule_tree *tree);
 /* Whether depths below the root can be read as times. */
 bool yule_tree_has_ages(const yule_tree *tree);
 
+/* Fail if the tree has lengths that cannot be read as times. */
+bool yule_tree_require_root(yule_env *env, const yule_tree *tree);
+
 /* Fail, with the cause, unless the tree has lengths. The second also refuses a negative one. */
 bool yule_tree_require_lengths(yule_env *env, const yule_tree *tree);
 bool yule_tree_require_variances(yule_env *env, const yule_tree *tree);

@@ -152,10 +152,11 @@ bool yule_names_reserve(yule_env *env, yule_pool *pool, yule_names *names, size_
 
 int32_t yule_names_add(yule_env *env, yule_pool *pool, yule_names *names, const char *name,
                        int32_t number) {
-    if (!yule_work(env, 100) || !yule_names_reserve(env, pool, names, names->count + 1)) {
+    const yule_span span = yule_span_of(name);
+    if (!yule_work(env, 100 + 4 * (double)span.size) ||
+        !yule_names_reserve(env, pool, names, names->count + 1)) {
         return YULE_NO_NAME;
     }
-    const yule_span span = yule_span_of(name);
     const uint32_t hash = hash_name(span);
     yule_name_slot *slot = find_slot(names, span, hash);
     if (slot->name == NULL) {

@@ -5,6 +5,7 @@
 #include "tree/write.h"
 
 #include <math.h>
+#include <string.h>
 
 /* Past this, sums and squares of lengths could overflow. */
 static const double longest_branch = 1e100;
@@ -25,19 +26,33 @@ typedef struct newick_parser {
     newick_witness without_length, without_label;
 } newick_parser;
 
-/* A guess at the count of nodes, which spares the array its growth. */
+static const char *find_or_end(const char *from, const char *end, char byte) {
+    const char *found = memchr(from, byte, (size_t)(end - from));
+    return found != NULL ? found : end;
+}
+
+/* The nodes of a binary tree with as many commas outside comments, which spares the array its
+ * growth. Quotes and nested comments may mislead it, at no cost but time. */
 static size_t guess_node_count(const yule_scanner *scanner) {
-    size_t count = 1;
-    int comments = 0;
-    for (size_t at = scanner->at; at < scanner->size && count < YULE_MAX_NODES; at++) {
-        const char byte = scanner->text[at];
-        if (byte == ';') {
-            break;
+    const char *at = scanner->text + scanner->at;
+    const char *end = find_or_end(at, scanner->text + scanner->size, ';');
+    size_t commas = 0;
+    while (at < end && yule_work(scanner->env, 20)) {
+        const char *comment = find_or_end(at, end, '[');
+        while (commas < YULE_MAX_TIPS && (at = find_or_end(at, comment, ',')) < comment) {
+            commas++;
+            at++;
         }
-        comments += (byte == '[') - (byte == ']');
-        count += (size_t)((comments == 0) & ((byte == '(') | (byte == ',')));
+        at = find_or_end(comment, end, ']');
     }
-    return count;
+    return 2 * commas + 2;
+}
+
+static bool reserve_nodes(newick_parser *parser, size_t count) {
+    yule_tree *tree = parser->tree;
+    tree->nodes = yule_pool_grow(parser->scanner->env, parser->labels.pool, tree->nodes,
+                                 &parser->capacity, count, sizeof *tree->nodes);
+    return tree->nodes != NULL;
 }
 
 static int32_t add_newick_node(newick_parser *parser, int32_t parent, int32_t elder) {
@@ -50,12 +65,10 @@ static int32_t add_newick_node(newick_parser *parser, int32_t parent, int32_t el
     if (!yule_work(scanner->env, 100)) {
         return YULE_NO_NODE;
     }
-    yule_node *nodes = yule_pool_grow(scanner->env, parser->labels.pool, tree->nodes,
-                                      &parser->capacity, (size_t)tree->count + 1, sizeof *nodes);
-    if (nodes == NULL) {
+    if ((size_t)tree->count == parser->capacity && !reserve_nodes(parser, parser->capacity + 1)) {
         return YULE_NO_NODE;
     }
-    tree->nodes = nodes;
+    yule_node *nodes = tree->nodes;
     const int32_t node = tree->count++;
     nodes[node] = (yule_node){NULL, NAN, parent, YULE_NO_NODE, YULE_NO_NODE, 0};
     if (elder != YULE_NO_NODE) {
@@ -66,7 +79,7 @@ static int32_t add_newick_node(newick_parser *parser, int32_t parent, int32_t el
     return node;
 }
 
-/* R writes NA or NaN for a length that it does not have. */
+/* Nothing after the colon, or the NA or NaN of R, leaves the length missing. */
 static bool read_branch_length(yule_scanner *scanner, double *length) {
     (void)yule_scan_peek(scanner);
     const size_t at = scanner->at;
@@ -76,8 +89,7 @@ static bool read_branch_length(yule_scanner *scanner, double *length) {
                yule_scan_fail(scanner, at, "this branch length is past the limit of 1e100");
     }
     const yule_span word = yule_scan_label(scanner);
-    return yule_is_keyword(word, "na") || yule_is_keyword(word, "nan") ||
-           (at == scanner->size && scanner->env->status == YULE_OK) ||
+    return word.size == 0 || yule_is_keyword(word, "na") || yule_is_keyword(word, "nan") ||
            yule_scan_fail(scanner, at,
                           "expected a branch length after ':'; quote a label that holds a colon");
 }
@@ -114,6 +126,8 @@ static bool read_node_suffix(newick_parser *parser, int32_t index) {
     }
     if (!isnan(node->length)) {
         parser->tree->has_lengths |= index > 0 || node->tips == 1;
+    } else if (index == 1 && parser->tree->has_lengths && yule_scan_peek(scanner) == ')') {
+        node->length = 0; /* a spare pair of parentheses around the whole tree is no branch */
     } else if (index > 0) {
         note_witness(&parser->without_length, index, at);
     }
@@ -166,7 +180,7 @@ static bool read_newick_nodes(newick_parser *parser) {
     return scanner->env->status == YULE_OK;
 }
 
-/* The semicolon may be left out at the end of the text, or before another tree. */
+/* The semicolon may be left out at the end of the text. */
 static bool read_tree_end(yule_scanner *scanner) {
     const int next = yule_scan_peek(scanner);
     if (next == ',' || next == ')') {
@@ -174,7 +188,7 @@ static bool read_tree_end(yule_scanner *scanner) {
                               "the tree goes on after its outer parenthesis has closed; a '(' is "
                               "missing, or a ')' is too many");
     }
-    return yule_scan_accept(scanner, ';') || next == YULE_END_OF_TEXT || next == '(' ||
+    return yule_scan_accept(scanner, ';') || next == YULE_END_OF_TEXT ||
            yule_scan_fail(scanner, scanner->at, "expected ';' at the end of the tree");
 }
 
@@ -238,9 +252,8 @@ yule_tree *yule_newick_parse(yule_scanner *scanner, const yule_nexus *nexus, yul
     (void)yule_scan_peek(scanner);
     tree->marked_unrooted = scanner->saw_unrooted;
     scanner->saw_unrooted = false;
-    tree->nodes = yule_pool_grow(env, pool, NULL, &parser.capacity, guess_node_count(scanner),
-                                 sizeof *tree->nodes);
-    if (!read_newick_nodes(&parser) || !read_tree_end(scanner)) {
+    if (!reserve_nodes(&parser, guess_node_count(scanner)) || !read_newick_nodes(&parser) ||
+        !read_tree_end(scanner)) {
         return NULL;
     }
     const int32_t twin = index_tips(env, pool, tree);

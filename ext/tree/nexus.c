@@ -3,11 +3,6 @@
 #include "base/number.h"
 #include "tree/tree.h"
 
-static const char *keep_word(yule_nexus *nexus, yule_scanner *scanner, yule_span word) {
-    nexus->strings.pool = &scanner->env->scratch;
-    return yule_strings_copy(scanner->env, &nexus->strings, word);
-}
-
 static bool command_goes_on(yule_scanner *scanner) {
     return yule_work(scanner->env, 100) && yule_scan_peek(scanner) != YULE_END_OF_TEXT &&
            !yule_scan_accept(scanner, ';');
@@ -28,7 +23,8 @@ static void skip_command(yule_scanner *scanner) {
     }
 }
 
-/* The key was read at `at`. Either string is NULL if memory ran out. */
+/* False on failure, and if the key, read at `at`, is known already. Either string is NULL if
+ * memory ran out. */
 static bool add_taxon_name(yule_scanner *scanner, yule_taxa *taxa, size_t at, const char *key,
                            const char *name) {
     yule_env *env = scanner->env;
@@ -43,8 +39,7 @@ static bool add_taxon_name(yule_scanner *scanner, yule_taxa *taxa, size_t at, co
     taxa->names = names;
     const int32_t place = (int32_t)taxa->count++;
     names[place] = name;
-    return yule_names_add(env, &env->scratch, &taxa->keys, key, place) == place ||
-           yule_scan_fail(scanner, at, "this taxon is listed twice");
+    return yule_names_add(env, &env->scratch, &taxa->keys, key, place) == place;
 }
 
 static void read_taxlabels(yule_nexus *nexus, yule_scanner *scanner) {
@@ -52,7 +47,7 @@ static void read_taxlabels(yule_nexus *nexus, yule_scanner *scanner) {
         const size_t at = scanner->at;
         const yule_span word = next_word(scanner);
         if (word.size > 0) {
-            const char *name = keep_word(nexus, scanner, word);
+            const char *name = yule_scan_keep(scanner, word);
             (void)add_taxon_name(scanner, nexus->taxa, at, name, name);
         }
     }
@@ -62,15 +57,31 @@ static void read_translate(yule_nexus *nexus, yule_scanner *scanner) {
     nexus->translation = (yule_taxa){0};
     while (command_goes_on(scanner)) {
         const size_t at = scanner->at;
-        const char *key = keep_word(nexus, scanner, yule_scan_word(scanner));
+        const char *key = yule_scan_keep(scanner, yule_scan_word(scanner));
         const yule_span name = yule_scan_label(scanner);
         if (name.size == 0 || (!yule_scan_accept(scanner, ',') && yule_scan_peek(scanner) != ';')) {
             (void)yule_scan_fail(scanner, at,
                                  "TRANSLATE needs a key, a name and then ',' or ';'; quote a name "
                                  "that holds punctuation");
         }
-        (void)add_taxon_name(scanner, &nexus->translation, at, key,
-                             keep_word(nexus, scanner, name));
+        if (!add_taxon_name(scanner, &nexus->translation, at, key, yule_scan_keep(scanner, name))) {
+            (void)yule_scan_fail(scanner, at, "TRANSLATE has this key twice");
+        }
+    }
+}
+
+static double word_as_number(yule_span word) {
+    double number = 0;
+    (void)yule_number_scan(word.bytes, word.size, &number);
+    return number;
+}
+
+/* DIMENSIONS NTAX = count; */
+static void read_dimensions(yule_nexus *nexus, yule_scanner *scanner) {
+    while (command_goes_on(scanner)) {
+        if (yule_is_keyword(next_word(scanner), "ntax") && yule_scan_accept(scanner, '=')) {
+            nexus->taxa->declared_count = word_as_number(next_word(scanner));
+        }
     }
 }
 
@@ -121,6 +132,10 @@ static bool read_tree_name(yule_scanner *scanner, const char **name) {
         yule_text_add(&words, words.size > 0 ? " " : "");
         yule_text_bytes(&words, word.bytes, word.size);
     }
+    const int first = yule_scan_peek(scanner);
+    if (first == ';' || first == YULE_END_OF_TEXT) {
+        return yule_scan_fail(scanner, scanner->at, "expected a tree after '='; is it cut short?");
+    }
     *name = words.size > 0 ? words.bytes : NULL;
     return scanner->env->status == YULE_OK;
 }
@@ -145,8 +160,10 @@ bool yule_nexus_seek_tree(yule_nexus *nexus, yule_scanner *scanner, const char *
             read_link(nexus, scanner);
         } else if (in_taxa && yule_is_keyword(command, "taxlabels")) {
             read_taxlabels(nexus, scanner);
+        } else if (in_taxa && yule_is_keyword(command, "dimensions")) {
+            read_dimensions(nexus, scanner);
         } else if (in_taxa && yule_is_keyword(command, "title")) {
-            nexus->taxa->title = keep_word(nexus, scanner, next_word(scanner));
+            nexus->taxa->title = yule_scan_keep(scanner, next_word(scanner));
         } else {
             if (yule_is_keyword(command, "end") || yule_is_keyword(command, "endblock")) {
                 nexus->block = YULE_OTHER_BLOCK;
@@ -170,10 +187,14 @@ bool yule_nexus_translate(const yule_nexus *nexus, yule_scanner *scanner, size_t
         (count > 0 && yule_names_find(&taxa->keys, *label) != YULE_NO_NAME)) {
         return true;
     }
-    double number = 0;
-    (void)yule_number_scan(label->bytes, label->size, &number);
+    const double number = word_as_number(*label);
     if (number < 1 || number > (double)count) {
         return yule_scan_fail(scanner, at, "neither TRANSLATE nor TAXLABELS names this taxon");
+    }
+    if (taxa->declared_count > 0 && taxa->declared_count != (double)count) {
+        return yule_scan_fail(scanner, at,
+                              "TAXLABELS does not list as many names as NTAX says, so this number "
+                              "is in doubt; quote names that hold spaces");
     }
     *label = yule_span_of(taxa->names[(size_t)number - 1]);
     return true;

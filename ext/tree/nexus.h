@@ -9,6 +9,7 @@ typedef struct yule_taxa {
     const char *title;
     const char **names;
     size_t count, capacity;
+    double declared_count; /* NTAX, or 0 */
     yule_names keys;
     struct yule_taxa *earlier;
 } yule_taxa;
@@ -19,7 +20,6 @@ typedef struct yule_nexus {
     yule_taxa *taxa;         /* the last TAXA block */
     const yule_taxa *linked; /* the one whose numbers the trees use */
     yule_taxa translation;
-    yule_strings strings;
 } yule_nexus;
 
 /* Move to the start of the next tree's Newick and give its name. False at the end of the text,

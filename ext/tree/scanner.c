@@ -64,7 +64,8 @@ bool yule_scanner_open(yule_env *env, yule_scanner *scanner, const char *text, s
     if (!yule_span_to_utf8(env, &content)) {
         return false;
     }
-    *scanner = (yule_scanner){.env = env, .text = content.bytes, .size = content.size};
+    *scanner = (yule_scanner){
+        .env = env, .text = content.bytes, .size = content.size, .kept = {.pool = &env->scratch}};
     const size_t room = scanner->size < YULE_MAX_LABEL_BYTES ? scanner->size : YULE_MAX_LABEL_BYTES;
     scanner->word = yule_take(env, room, 1);
     return scanner->word != NULL;
@@ -119,27 +120,21 @@ static void skip_comment(yule_scanner *scanner) {
     (void)yule_scan_fail(scanner, start, "this comment is never closed by ']'");
 }
 
-int yule_scan_peek(yule_scanner *scanner) {
+int yule_scan_skip(yule_scanner *scanner) {
     while (scanner->at < scanner->size && keep_scanning(scanner, scanner->at)) {
         const unsigned char byte = (unsigned char)scanner->text[scanner->at];
         if (byte == '[') {
             skip_comment(scanner);
             continue;
         }
-        const yule_span rest = {scanner->text + scanner->at, scanner->size - scanner->at};
-        const size_t blank = byte > ' ' && byte < 0x80 ? 0 : yule_leading_blank(rest);
+        const size_t blank = yule_leading_blank(
+            (yule_span){scanner->text + scanner->at, scanner->size - scanner->at});
         if (blank == 0) {
             return byte;
         }
         scanner->at += blank;
     }
     return YULE_END_OF_TEXT;
-}
-
-bool yule_scan_accept(yule_scanner *scanner, char wanted) {
-    const bool found = yule_scan_peek(scanner) == wanted;
-    scanner->at += found;
-    return found;
 }
 
 void yule_scan_skip_line(yule_scanner *scanner) {
@@ -174,30 +169,38 @@ static yule_span scan_quoted(yule_scanner *scanner) {
     return yule_span_of("");
 }
 
-/* A comment inside a plain label does not end it. */
+/* Step over bytes that have none of these roles. */
+static yule_span scan_plain_run(yule_scanner *scanner, unsigned roles) {
+    const size_t start = scanner->at;
+    size_t at = start;
+    while (at < scanner->size && !(byte_roles[(unsigned char)scanner->text[at]] & roles)) {
+        at++;
+    }
+    scanner->at = at;
+    return (yule_span){scanner->text + start, at - start};
+}
+
+/* A comment inside a plain label does not end it: the pieces are joined in `word`. */
 static yule_span scan_token(yule_scanner *scanner, unsigned ends) {
     if (is_quote(yule_scan_peek(scanner))) {
         return scan_quoted(scanner);
     }
     const size_t start = scanner->at;
-    size_t size = 0;
-    while (scanner->at < scanner->size) {
-        const char byte = scanner->text[scanner->at];
-        const unsigned role = byte_roles[(unsigned char)byte];
-        if (role & ends) {
-            break;
+    yule_span token = scan_plain_run(scanner, ends | OPENS_COMMENT);
+    while (scanner->at < scanner->size && scanner->text[scanner->at] == '[') {
+        skip_comment(scanner);
+        const yule_span piece = scan_plain_run(scanner, ends | OPENS_COMMENT);
+        if (piece.size > 0 && token.size + piece.size <= YULE_MAX_LABEL_BYTES) {
+            token.bytes = memmove(scanner->word, token.bytes, token.size);
+            memcpy(scanner->word + token.size, piece.bytes, piece.size);
         }
-        if (role == OPENS_COMMENT) {
-            skip_comment(scanner);
-        } else if (size == YULE_MAX_LABEL_BYTES) {
-            return refuse_long_label(scanner, start);
-        } else {
-            scanner->word[size++] = byte;
-            scanner->at++;
-        }
+        token.size += piece.size;
     }
-    const yule_span token = {scanner->word, size};
-    return size == 0 || (signed char)token.bytes[size - 1] > ' ' ? token : yule_span_trim(token);
+    if (token.size > YULE_MAX_LABEL_BYTES) {
+        return refuse_long_label(scanner, start);
+    }
+    const bool ends_plainly = token.size == 0 || (signed char)token.bytes[token.size - 1] > ' ';
+    return ends_plainly ? token : yule_span_trim(token);
 }
 
 yule_span yule_scan_label(yule_scanner *scanner) {
@@ -206,6 +209,10 @@ yule_span yule_scan_label(yule_scanner *scanner) {
 
 yule_span yule_scan_word(yule_scanner *scanner) {
     return scan_token(scanner, ENDS_WORD);
+}
+
+const char *yule_scan_keep(yule_scanner *scanner, yule_span word) {
+    return yule_strings_copy(scanner->env, &scanner->kept, word);
 }
 
 bool yule_is_keyword(yule_span word, const char *keyword) {

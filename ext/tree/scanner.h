@@ -12,7 +12,8 @@ typedef struct yule_scanner {
     yule_env *env;
     const char *text; /* UTF-8 with no NUL in it, and none promised after it */
     size_t size, at;
-    char *word;        /* room for YULE_MAX_LABEL_BYTES */
+    char *word; /* room for YULE_MAX_LABEL_BYTES */
+    yule_strings kept;
     bool saw_unrooted; /* the last of the comments [&R] and [&U] was [&U] */
 } yule_scanner;
 
@@ -20,10 +21,20 @@ typedef struct yule_scanner {
 bool yule_scanner_open(yule_env *env, yule_scanner *scanner, const char *text, size_t size);
 
 /* Skip blanks and comments, and return the byte that follows or YULE_END_OF_TEXT. */
-int yule_scan_peek(yule_scanner *scanner);
+int yule_scan_skip(yule_scanner *scanner);
 
-/* The same, and step over that byte if it is the wanted one. */
-bool yule_scan_accept(yule_scanner *scanner, char wanted);
+/* The same, but quick where there is nothing to skip. */
+static inline int yule_scan_peek(yule_scanner *scanner) {
+    const int byte = scanner->at < scanner->size ? (unsigned char)scanner->text[scanner->at] : 0;
+    return byte > ' ' && byte < 0x80 && byte != '[' ? byte : yule_scan_skip(scanner);
+}
+
+/* Step over the next byte if it is the wanted one. */
+static inline bool yule_scan_accept(yule_scanner *scanner, char wanted) {
+    const bool found = yule_scan_peek(scanner) == wanted;
+    scanner->at += found;
+    return found;
+}
 
 void yule_scan_skip_line(yule_scanner *scanner);
 
@@ -33,7 +44,10 @@ void yule_scan_skip_line(yule_scanner *scanner);
 yule_span yule_scan_label(yule_scanner *scanner);
 yule_span yule_scan_word(yule_scanner *scanner);
 
-/* Fail with "tree, line L, column C: CAUSE, at 'WHAT STANDS THERE'". */
+/* A copy in scratch memory; NULL if that ran out. */
+const char *yule_scan_keep(yule_scanner *scanner, yule_span word);
+
+/* Fail with "tree, line L, column C, at 'WHAT STANDS THERE': CAUSE". */
 bool yule_scan_fail(yule_scanner *scanner, size_t at, const char *format, ...) YULE_PRINTF(3);
 
 /* Whether the word is this lowercase one, in any case. */

@@ -99,9 +99,8 @@ bool yule_subtree_facts(yule_env *env, const yule_subtree *subtree, yule_clade_f
     if (subtree->tips == 0) {
         return true;
     }
-    if (tree->has_lengths && !yule_tree_has_ages(tree)) {
-        return yule_fail(env, "tree is marked as unrooted and is not ultrametric, so it has no "
-                              "clades or ages; root and date it first");
+    if (!yule_tree_require_root(env, tree)) {
+        return false;
     }
     const int32_t crown = subtree->members[0].node;
     facts->intruders = tree->nodes[crown].tips - subtree->tips;
