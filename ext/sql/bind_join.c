@@ -181,7 +181,7 @@ const yule_binding yule_join_bindings[] = {
                 "stem_age, crown_age, pd_crown, pd_stem and note. A space matches an underscore.",
      .example = "SELECT yule_clade('((A_a:1,A_b:1):2,C_c:3);', column1)\n"
                 "FROM (VALUES ('A a'), ('A b'), ('A z'));",
-     .aggregate = {join_step, clade_finish},
+     .aggregate = {.step = join_step, .finish = clade_finish},
      .state_size = sizeof(species_join)},
     {.name = "yule_taxonomy",
      .arguments = {YULE_RANK, YULE_SPECIES},
@@ -191,7 +191,7 @@ const yule_binding yule_join_bindings[] = {
      .example = "SELECT yule_taxonomy(column1, column2)\n"
                 "FROM (VALUES ('Canis', 'C. lupus'), ('Canis', 'C. aureus'), ('Cuon', 'C. "
                 "alpinus'));",
-     .aggregate = {taxonomy_step, taxonomy_finish},
+     .aggregate = {.step = taxonomy_step, .finish = taxonomy_finish},
      .state_size = sizeof(yule_taxonomy)},
     {.name = "yule_sigma2_reml",
      .arguments = {YULE_TREE, YULE_SPECIES, YULE_VALUE},
@@ -199,7 +199,7 @@ const yule_binding yule_join_bindings[] = {
                 "likelihood, from the species that are in the tree. NULL if fewer than two are.",
      .example = "SELECT yule_sigma2_reml('((A:1,B:1):2,C:3);', column1, column2)\n"
                 "FROM (VALUES ('A', 1.0), ('B', 1.4), ('C', 3.1));",
-     .aggregate = {join_step, reml_finish},
+     .aggregate = {.step = join_step, .finish = reml_finish},
      .state_size = sizeof(species_join)},
     {0},
 };

@@ -76,7 +76,7 @@ static bool seek_newick_tree(yule_tree_file *file) {
     if (yule_scan_accept(scanner, ':')) {
         (void)yule_scan_label(scanner);
     }
-    if (file->count > 0 || first == ';' || !yule_scan_accept(scanner, ';') ||
+    if (file->count > 0 || !yule_scan_accept(scanner, ';') ||
         yule_scan_peek(scanner) != YULE_END_OF_TEXT) {
         return yule_scan_fail(scanner, start, "expected the '(' that starts a tree%s",
                               file->count > 0 ? ", or the end of the text" : ", or #NEXUS");

@@ -207,6 +207,10 @@ static bool follows_decimal_comma(const char *text, size_t at) {
 static bool check_nothing_lacks(const newick_parser *parser) {
     const yule_tree *tree = parser->tree;
     yule_scanner *scanner = parser->scanner;
+    if (parser->without_label.node == 0 && !tree->has_lengths) {
+        return yule_scan_fail(scanner, parser->without_label.at,
+                              "expected a tree; is it cut short?");
+    }
     const newick_witness bare = parser->without_length;
     if (tree->has_lengths && bare.node != YULE_NO_NODE) {
         const yule_node_name name = yule_name_node(tree, bare.node);

@@ -132,10 +132,6 @@ static bool read_tree_name(yule_scanner *scanner, const char **name) {
         yule_text_add(&words, words.size > 0 ? " " : "");
         yule_text_bytes(&words, word.bytes, word.size);
     }
-    const int first = yule_scan_peek(scanner);
-    if (first == ';' || first == YULE_END_OF_TEXT) {
-        return yule_scan_fail(scanner, scanner->at, "expected a tree after '='; is it cut short?");
-    }
     *name = words.size > 0 ? words.bytes : NULL;
     return scanner->env->status == YULE_OK;
 }
