@@ -187,8 +187,9 @@ yule_cell_value yule_cell_number(yule_cell cell, int decimal) {
     if (size == 0) {
         return number;
     }
-    char *digits = plain + (plain[0] == '-' || plain[0] == '+');
-    if (yule_cell_spells_any(yule_cell_of(digits), infinities)) {
+    const size_t sign = plain[0] == '-' || plain[0] == '+' ? 1 : 0;
+    char *digits = plain + sign;
+    if (yule_cell_spells_any((yule_cell){digits, size - sign, false}, infinities)) {
         return (yule_cell_value){.valid = true, .value = plain[0] == '-' ? -INFINITY : INFINITY};
     }
     const size_t marks = drop_thousands_marks(digits, decimal);

@@ -57,10 +57,18 @@ void yule_column_count(const yule_csv_options *options, yule_column *column, yul
     }
 }
 
-/* A few words among numbers are slips, which SQL would silently take for 0 or NULL. */
+/* Words among numbers are slips, which SQL would silently take for 0 or NULL. Whole numbers may
+ * instead be codes or references, so it takes more of them to make a column numeric. */
 static bool holds_mostly_numbers(const yule_column *column) {
     const yule_column_tally *tally = &column->tally;
-    return !column->is_declared_text && tally->numbers > 0 && tally->numbers >= tally->words &&
+    if (column->is_declared_text || tally->numbers == 0) {
+        return false;
+    }
+    if (tally->only[0] + tally->only[1] > 0 &&
+        4 * (tally->only[0] + tally->only[1]) >= tally->words) {
+        return true;
+    }
+    return tally->numbers >= tally->words &&
            (tally->words <= 10 || 10 * tally->words <= tally->numbers);
 }
 
