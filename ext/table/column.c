@@ -3,7 +3,7 @@
 #include <math.h>
 #include <string.h>
 
-static const char decimal_marks[2] = {'.', ','};
+static const int decimal_marks[2] = {'.', ','};
 
 static int other_decimal_mark(int decimal) {
     return decimal == '.' ? ',' : '.';
