@@ -1,7 +1,8 @@
 /* One collocation step of every state, with transform points across the lanes. See simd.h. */
 
 #define STAGE_VALUES YULE_KERNEL(stage_values)
-#define EACH_STAGE(i, first) _Pragma("GCC unroll 8") for (int i = (first); i < YULE_RADAU_STAGES; i++)
+#define EACH_STAGE(i, first)                                                                       \
+    _Pragma("GCC unroll 8") for (int i = (first); i < YULE_RADAU_STAGES; i++)
 
 typedef struct STAGE_VALUES {
     YULE_VECTOR re[YULE_RADAU_STAGES], im[YULE_RADAU_STAGES];

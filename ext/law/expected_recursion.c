@@ -8,8 +8,15 @@
 #include <string.h>
 
 /* The zeros of P₈ − P₇, shifted to [0, 1]. */
-static const double radau_points[YULE_RADAU_STAGES + 1] = {
-    0, 0.0224793864387124981, 0.114679053160904232, 0.265789822784589468, 0.452846373669444617, 0.647375282886830363, 0.819759308263107635, 0.943737439463077854, 1};
+static const double radau_points[YULE_RADAU_STAGES + 1] = {0,
+                                                           0.0224793864387124981,
+                                                           0.114679053160904232,
+                                                           0.265789822784589468,
+                                                           0.452846373669444617,
+                                                           0.647375282886830363,
+                                                           0.819759308263107635,
+                                                           0.943737439463077854,
+                                                           1};
 
 static double shifted_legendre(int degree, double x) {
     double before = 0;
@@ -51,7 +58,8 @@ static void set_radau_terms(yule_radau *radau) {
         yule_lagrange_weights(YULE_RADAU_STAGES + 1, radau_points, nodes[i], basis);
         for (int term = 0; term < 2; term++) {
             const int degree = YULE_RADAU_STAGES - 2 * term;
-            const double factor = (2 * degree + 1) * weights[i] * shifted_legendre(degree, nodes[i]);
+            const double factor =
+                (2 * degree + 1) * weights[i] * shifted_legendre(degree, nodes[i]);
             for (int j = 0; j <= YULE_RADAU_STAGES; j++) {
                 radau->terms[term][j] += factor * basis[j];
             }
@@ -94,7 +102,8 @@ static double shortfall_rate(const yule_clade *clade, int64_t tips) {
     return (double)(tips * (tips - 1)) / (double)(clade->tips * clade->tips);
 }
 
-/* From a crown age, Q is largest when the root's split is the most uneven, and the rest at age 0. */
+/* From a crown age, Q is largest when the root's split is the most uneven, and the rest at age 0.
+ */
 static double largest_shortfall(const yule_clade *clade, const yule_recursion *recursion) {
     const yule_plan *plan = &recursion->plan;
     if (!recursion->crown) {

@@ -174,8 +174,9 @@ static void add_root_term(const transform_march *march, yule_split split, lane_s
     const double younger = yule_age_cdf(recursion->ages, march->age);
     const double log_younger =
         younger < 0.5 ? log(younger) : log1p(-yule_age_survival(recursion->ages, march->age));
-    const double level = march->tilt * shift + splits * log_younger +
-                         (march->exponents[split.left] + march->exponents[split.right]) * YULE_LOG_2;
+    const double level =
+        march->tilt * shift + splits * log_younger +
+        (march->exponents[split.left] + march->exponents[split.right]) * YULE_LOG_2;
     const double kept = exp(fmin(sum->level - level, 0));
     const double size = split.weight * exp(fmin(level - sum->level, 0));
     sum->level = fmax(sum->level, level);

@@ -1,0 +1,217 @@
+#include "law/expected_tilts.h"
+
+#include "law/ladder.h"
+
+#include <math.h>
+
+enum { TILT_ATTEMPTS = 8, MOMENT_ATTEMPTS = 12 };
+
+/* The symmetric Kullback–Leibler divergence between neighbours: what is aimed for, and the most.
+ * Between two tilts the better one has lost a factor of e^{divergence/4} at worst. */
+static const double tilt_divergence = 20;
+static const double tilt_max_divergence = 32;
+
+/* Operations for one transform of the law itself, and of a tilted law. */
+static const double first_tilt_budget = 2e11;
+static const double tilt_budget = 4e9;
+
+const yule_recursion *yule_tilts_recursion(yule_env *env, yule_tilts *tilts, int fineness) {
+    if (tilts->recursions[fineness] == NULL) {
+        const uint64_t mark = yule_mark(env);
+        yule_recursion *recursion = yule_pool_take(env, tilts->pool, 1, sizeof *recursion);
+        yule_clade clade = tilts->clade;
+        if (recursion == NULL ||
+            (clade.kind == YULE_CLADE_TOPOLOGY &&
+             !yule_clade_read(env, clade.text, clade.size, &clade)) ||
+            !yule_recursion_of(env, tilts->pool, &clade, tilts->start, tilts->ages, fineness,
+                               recursion)) {
+            return NULL;
+        }
+        yule_rewind(env, mark);
+        tilts->recursions[fineness] = recursion;
+    }
+    return tilts->recursions[fineness];
+}
+
+double yule_tilted_level(const yule_tilted *tilt, double x) {
+    return tilt->log_moment - tilt->theta * (x - tilt->anchor);
+}
+
+double yule_tilted_crossing(const yule_tilted *tilt, const yule_tilted *other, double gap) {
+    const double origin = tilt->theta != 0 ? tilt->anchor : other->anchor;
+    return origin + (yule_tilted_level(tilt, origin) - yule_tilted_level(other, origin) - gap) /
+                        (tilt->theta - other->theta);
+}
+
+double yule_tilted_tolerance(const yule_tilted *tilt) {
+    const double depth = tilt->theta * tilt->offset - tilt->log_moment;
+    return fmin(1e-10 * exp(depth / 4), 1e-8);
+}
+
+/* The moments from log M(theta + iω) ≈ iω·mean − ω²·variance/2 − iω³·κ₃/6, at the highest
+ * frequency that is low enough. Each phase is unwrapped by the one before. False if the
+ * frequencies do not suit the law; the spread is then a better guess. */
+static bool read_moments(const yule_transform *transform, yule_tilted *tilt) {
+    double mean = 0;
+    double before = 0;
+    double loss = 0;
+    int used = 0;
+    for (; used < YULE_TRANSFORM_POINTS; used++) {
+        const double size = hypot(transform->re[used], transform->im[used]);
+        const double omega = transform->frequencies[used];
+        if (!(size > 0.9)) {
+            break;
+        }
+        const double phase = atan2(transform->im[used], transform->re[used]);
+        before = mean;
+        mean += remainder(phase - mean * omega, 8 * atan(1)) / omega;
+        loss = -2 * log(size);
+    }
+    if (used < 3 || loss < 2e-3) {
+        tilt->spread *= used < 3 ? 100 : sqrt(fmax(loss, 1e-5)) * 3;
+        return false;
+    }
+    const double omega = transform->frequencies[used - 1];
+    const double cubic = (before - mean) * 16 / 15;
+    tilt->log_moment = transform->log_moment;
+    tilt->offset = mean + cubic;
+    tilt->spread = sqrt(loss) / omega;
+    tilt->skew = 6 * cubic / (loss * tilt->spread);
+    return true;
+}
+
+/* Fill in the moments of a tilt whose spread is a guess. *budget ends below 0 on failure. */
+static bool measure_tilt(yule_env *env, yule_tilts *tilts, yule_tilted *tilt, double *budget) {
+    const yule_recursion *recursion = yule_tilts_recursion(env, tilts, tilt->fineness);
+    if (recursion == NULL) {
+        return false;
+    }
+    for (int attempt = 0; attempt < MOMENT_ATTEMPTS; attempt++) {
+        yule_transform transform = {.tilt = tilt->theta, .tolerance = 1e-6};
+        for (int i = 0; i < YULE_TRANSFORM_POINTS; i++) {
+            transform.frequencies[i] =
+                ldexp(0.4, 2 * (i + 1 - YULE_TRANSFORM_POINTS)) / tilt->spread;
+        }
+        const double before = *budget;
+        if (!yule_transform_solve(env, recursion, &transform, budget)) {
+            return false;
+        }
+        tilt->cost = before - *budget;
+        if (*budget < 0 || read_moments(&transform, tilt)) {
+            return true;
+        }
+    }
+    *budget = -1;
+    return true;
+}
+
+/* How far the transform moves when the ladder is made finer; 0 if that changes nothing. */
+static bool ladder_error(yule_env *env, yule_tilts *tilts, const yule_tilted *tilt, double *error) {
+    static const double multiples[YULE_TRANSFORM_POINTS] = {0.5, 1, 2, 3, 5, 8, 12};
+    const yule_recursion *pair[] = {yule_tilts_recursion(env, tilts, tilt->fineness),
+                                    yule_tilts_recursion(env, tilts, tilt->fineness + 1)};
+    if (pair[0] == NULL || pair[1] == NULL) {
+        return false;
+    }
+    *error = 0;
+    if (pair[0]->plan.split_count == pair[1]->plan.split_count) {
+        return true;
+    }
+    yule_transform transforms[2];
+    double budget = tilt->theta == 0 ? first_tilt_budget : 2 * tilt_budget;
+    for (int side = 0; side < 2; side++) {
+        transforms[side] = (yule_transform){.tilt = tilt->theta, .tolerance = 1e-7};
+        for (int i = 0; i < YULE_TRANSFORM_POINTS; i++) {
+            transforms[side].frequencies[i] = multiples[i] / tilt->spread;
+        }
+        if (!yule_transform_solve(env, pair[side], &transforms[side], &budget)) {
+            return false;
+        }
+    }
+    *error = budget < 0 ? INFINITY : fabs(transforms[0].log_moment - transforms[1].log_moment);
+    for (int i = 0; i < YULE_TRANSFORM_POINTS; i++) {
+        *error = fmax(*error, hypot(transforms[0].re[i] - transforms[1].re[i],
+                                    transforms[0].im[i] - transforms[1].im[i]));
+    }
+    return true;
+}
+
+/* Make the ladder finer until it is good enough for this tilt. */
+static bool settle_fineness(yule_env *env, yule_tilts *tilts, yule_tilted *tilt, bool *settled) {
+    *settled = tilts->clade.kind == YULE_CLADE_REWARDS || tilts->clade.tips <= YULE_DENSE_TIPS;
+    while (!*settled && tilt->fineness + 1 < YULE_FINENESSES) {
+        double error = 0;
+        if (!ladder_error(env, tilts, tilt, &error)) {
+            return false;
+        }
+        *settled = error <= 1e5 * yule_tilted_tolerance(tilt);
+        tilt->fineness += *settled ? 0 : 1;
+    }
+    return true;
+}
+
+/* The step, in units of 1/SD, that would give the wanted divergence if the law were a gamma law
+ * of this skewness. Toward a heavy tail it keeps further from the pole than that law would. */
+static double tilt_step(double skew) {
+    const double bend = tilt_divergence * skew / (skew > 0 ? 1.4 : 2);
+    return (sqrt(bend * bend + 4 * tilt_divergence) - bend) / 2;
+}
+
+static bool find_next_tilt(yule_env *env, yule_tilts *tilts, const yule_tilted *last, int direction,
+                           yule_tilted *next, bool *found) {
+    const double anchor = direction < 0 ? tilts->low : tilts->high;
+    const double offset = last->offset + (last->anchor - anchor);
+    double step = tilt_step(direction * last->skew) / last->spread;
+    *found = false;
+    if (fabs(offset) < 1e-9 * (tilts->high - tilts->low)) {
+        return true;
+    }
+    for (int attempt = 0; attempt < TILT_ATTEMPTS && !*found; attempt++) {
+        *next = (yule_tilted){.theta = last->theta + direction * step,
+                              .anchor = anchor,
+                              .spread = last->spread,
+                              .fineness = last->fineness};
+        double budget =
+            fmin(30 * last->cost + 1e8, fmax(tilt_budget, 3 * tilts->ladder[YULE_MAX_TILTS].cost));
+        if (!measure_tilt(env, tilts, next, &budget)) {
+            return false;
+        }
+        const double divergence = direction * step * (next->offset - offset);
+        *found = budget >= 0 && divergence > 0 && divergence <= tilt_max_divergence;
+        step *= 0.7;
+    }
+    return !*found || settle_fineness(env, tilts, next, found);
+}
+
+static bool find_first_tilt(yule_env *env, yule_tilts *tilts, yule_tilted *tilt) {
+    *tilt = (yule_tilted){.anchor = tilts->high, .spread = (tilts->high - tilts->low) / 16};
+    double budget = first_tilt_budget;
+    bool settled = false;
+    if (!measure_tilt(env, tilts, tilt, &budget) ||
+        (budget >= 0 && !settle_fineness(env, tilts, tilt, &settled))) {
+        return false;
+    }
+    tilts->known[0] = tilts->known[1] = settled ? 1 : 0;
+    tilts->ended[0] = tilts->ended[1] = !settled;
+    return true;
+}
+
+bool yule_tilted_at(yule_env *env, yule_tilts *tilts, int index, const yule_tilted **tilt) {
+    yule_tilted *const first = &tilts->ladder[YULE_MAX_TILTS];
+    const int side = index > 0 ? 1 : 0;
+    const int direction = 2 * side - 1;
+    if (tilts->known[side] == 0 && !tilts->ended[side] && !find_first_tilt(env, tilts, first)) {
+        return false;
+    }
+    while (tilts->known[side] <= direction * index && !tilts->ended[side]) {
+        yule_tilted *next = &first[direction * tilts->known[side]];
+        bool found = false;
+        if (!find_next_tilt(env, tilts, next - direction, direction, next, &found)) {
+            return false;
+        }
+        tilts->known[side] += found ? 1 : 0;
+        tilts->ended[side] = !found || tilts->known[side] > YULE_MAX_TILTS;
+    }
+    *tilt = direction * index < tilts->known[side] ? &first[index] : NULL;
+    return true;
+}

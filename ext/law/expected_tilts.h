@@ -1,0 +1,48 @@
+/* A fixed sequence of exponential tilts of expected disparity, worked out on demand.
+ *
+ * Tilt 0 is the law itself. Each further one, on either side, moves the mean a few SDs toward that
+ * end. Each depends only on the one before, so no result depends on the order of the calls. */
+#ifndef YULE_LAW_EXPECTED_TILTS_H
+#define YULE_LAW_EXPECTED_TILTS_H
+
+#include "law/expected_transform.h"
+
+enum { YULE_MAX_TILTS = 48, YULE_FINENESSES = 6 };
+
+/* The law with density f(x)·e^{theta·(x − anchor) − log_moment}, to a few digits. */
+typedef struct yule_tilted {
+    double theta, anchor, log_moment;
+    double offset, spread, skew; /* its mean less the anchor, its SD and its skewness */
+    double cost;                 /* of finding it */
+    int fineness;                /* that the ladder needs for it */
+} yule_tilted;
+
+/* The rewards or the text of the clade must last as long as the pool; its tree is not used. */
+typedef struct yule_tilts {
+    yule_pool *pool;
+    yule_clade clade;
+    int64_t start;
+    yule_ages ages;
+    double low, high;
+    yule_recursion *recursions[YULE_FINENESSES];
+    yule_tilted ladder[2 * YULE_MAX_TILTS + 1];
+    int known[2];  /* how many below and above, with tilt 0 */
+    bool ended[2]; /* no more can be had */
+} yule_tilts;
+
+const yule_recursion *yule_tilts_recursion(yule_env *env, yule_tilts *tilts, int fineness);
+
+/* The tilt with this index, below 0 for the lower side. *tilt is NULL if it is out of reach. */
+bool yule_tilted_at(yule_env *env, yule_tilts *tilts, int index, const yule_tilted **tilt);
+
+/* log(f/tilted f) at x, which is also Chernoff's bound on the tail beyond x. */
+double yule_tilted_level(const yule_tilted *tilt, double x);
+
+/* The x at which the level of `tilt` is that of `other` plus `gap`. */
+double yule_tilted_crossing(const yule_tilted *tilt, const yule_tilted *other, double gap);
+
+/* The error to aim for in the tilted density, relative to its peak. It grows with the depth of the
+ * tail, where only the log of the density is of use. */
+double yule_tilted_tolerance(const yule_tilted *tilt);
+
+#endif

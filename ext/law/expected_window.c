@@ -1,0 +1,170 @@
+#include "law/expected_window.h"
+
+#include "numeric/curve.h"
+#include "numeric/gauss.h"
+
+#include <math.h>
+
+enum { WINDOW_QUANTITIES = 3, WINDOW_STRICT_TERMS = 400, WINDOW_MAX_TERMS = 6000 };
+
+/* Operations for the window of the law itself, for a tilted one, and for a strict one. */
+static const double first_window_budget = 4e11;
+static const double window_budget = 3e10;
+static const double strict_window_budget = 2e9;
+
+typedef struct window_term {
+    double re, im;
+} window_term;
+
+typedef struct window_view {
+    const yule_window *window;
+    yule_quantity quantity;
+    yule_curve *curve;
+} window_view;
+
+/* The tilted density is (1 + 2 Re Σ terms[m − 1]·e^{−imΔ(x − anchor)})/period, Δ = 2π/period. */
+struct yule_window {
+    yule_tilted tilt;
+    double ends[2]; /* one period, which holds all but a negligible part of the tilted law */
+    window_term *terms;
+    size_t count;
+    double floor; /* a sum below this has too few right digits */
+    window_view views[WINDOW_QUANTITIES];
+};
+
+static double window_period(const yule_window *window) {
+    return window->ends[1] - window->ends[0];
+}
+
+/* 2 Re Σ term·e^{−iω(x − anchor)}, with each term over theta + iω if `integrated`. */
+static double sum_window(const yule_window *window, double x, bool integrated) {
+    const double spacing = 2 * YULE_PI / window_period(window);
+    const double theta = window->tilt.theta;
+    const double cosine = cos(spacing * (x - window->tilt.anchor));
+    const double sine = sin(spacing * (x - window->tilt.anchor));
+    window_term sum = {0, 0};
+    for (size_t m = window->count; m > 0; m--) {
+        window_term term = window->terms[m - 1];
+        if (integrated) {
+            const double omega = (double)m * spacing;
+            const double inverse = 1 / (theta * theta + omega * omega);
+            term = (window_term){(term.re * theta + term.im * omega) * inverse,
+                                 (term.im * theta - term.re * omega) * inverse};
+        }
+        term = (window_term){sum.re + term.re, sum.im + term.im};
+        sum = (window_term){term.re * cosine + term.im * sine, term.im * cosine - term.re * sine};
+    }
+    return 2 * sum.re;
+}
+
+/* A tail is the series times e^{−theta·x}, integrated term by term to the end of the period. */
+static bool evaluate_view(yule_env *env, void *state, double x, double *value) {
+    const window_view *view = state;
+    const yule_window *window = view->window;
+    const double theta = window->tilt.theta;
+    double sum = 0;
+    double floor = window->floor;
+    if (view->quantity == YULE_DENSITY) {
+        sum = 1 + sum_window(window, x, false);
+    } else {
+        const double end = window->ends[view->quantity == YULE_UPPER_TAIL ? 1 : 0];
+        const double decay = expm1(theta * (x - end));
+        sum = (theta != 0 ? -decay / theta : end - x) + sum_window(window, x, true) -
+              (1 + decay) * sum_window(window, end, true);
+        sum = view->quantity == YULE_UPPER_TAIL ? sum : -sum;
+        floor /= fabs(theta) + 1 / window->tilt.spread;
+    }
+    *value =
+        sum > floor ? yule_tilted_level(&window->tilt, x) + log(sum / window_period(window)) : NAN;
+    return yule_work(env, 30 * (double)window->count);
+}
+
+/* Take terms until the rest is negligible. Where kinks make that slow, the tolerance gives way, to
+ * 10⁻⁶ at most, unless it is strict. *budget ends below 0 on failure. */
+static bool gather_terms(yule_env *env, const yule_recursion *recursion, bool strict,
+                         yule_window *window, double *budget) {
+    const double spacing = 2 * YULE_PI / window_period(window);
+    const double aim = yule_tilted_tolerance(&window->tilt);
+    double peak = 1;
+    for (size_t capacity = 0; *budget >= 0;) {
+        const double count = (double)window->count;
+        const double tolerance = strict ? aim : fmin(aim * fmax(1, pow(count / 100, 3)), 1e-6);
+        yule_transform transform = {.tilt = window->tilt.theta, .tolerance = 100 * tolerance};
+        for (int i = 0; i < YULE_TRANSFORM_POINTS; i++) {
+            transform.frequencies[i] = (count + i + 1) * spacing;
+        }
+        window->terms = yule_grow(env, window->terms, &capacity,
+                                  window->count + YULE_TRANSFORM_POINTS, sizeof *window->terms);
+        if (window->terms == NULL || !yule_transform_solve(env, recursion, &transform, budget)) {
+            return false;
+        }
+        window->tilt.log_moment = count == 0 ? transform.log_moment : window->tilt.log_moment;
+        double block = 0;
+        for (int i = 0; i < YULE_TRANSFORM_POINTS; i++) {
+            window->terms[window->count++] = (window_term){transform.re[i], transform.im[i]};
+            block += 2 * hypot(transform.re[i], transform.im[i]);
+        }
+        peak += block;
+        /* What is left if the terms fall as ω⁻⁴, which is the slowest they can. */
+        if (block * fmax(1, count / (3 * YULE_TRANSFORM_POINTS)) <= tolerance * peak) {
+            window->floor = 1000 * tolerance * peak;
+            return true;
+        }
+        if (window->count > (strict ? WINDOW_STRICT_TERMS : WINDOW_MAX_TERMS)) {
+            *budget = -1;
+        }
+    }
+    return true;
+}
+
+static yule_window *keep_window(yule_env *env, yule_pool *pool, const yule_window *draft,
+                                const double *edges) {
+    yule_window *window = yule_pool_take(env, pool, 1, sizeof *window);
+    window_term *terms = yule_pool_take(env, pool, draft->count, sizeof *terms);
+    if (window == NULL || terms == NULL) {
+        return NULL;
+    }
+    *window = *draft;
+    window->terms = terms;
+    for (size_t i = 0; i < draft->count; i++) {
+        terms[i] = draft->terms[i];
+    }
+    for (int i = 0; i < WINDOW_QUANTITIES; i++) {
+        window_view *view = &window->views[i];
+        const yule_curve_recipe recipe = {.f = {evaluate_view, view},
+                                          .breaks = edges,
+                                          .break_count = 2,
+                                          .absolute = 10 * yule_tilted_tolerance(&draft->tilt)};
+        *view = (window_view){window, (yule_quantity)i, yule_curve_new(env, pool, &recipe)};
+        if (view->curve == NULL) {
+            return NULL;
+        }
+    }
+    return window;
+}
+
+bool yule_window_new(yule_env *env, yule_tilts *tilts, const yule_tilted *tilt, bool strict,
+                     yule_window **window) {
+    /* The neighbours bound the tilted tails, by Chernoff's inequality. */
+    const double gap = -log(yule_tilted_tolerance(tilt));
+    const double edges[] = {yule_tilted_crossing(tilt, tilt - 1, 0),
+                            yule_tilted_crossing(tilt, tilt + 1, 0)};
+    yule_window draft = {.tilt = *tilt,
+                         .ends = {fmax(tilts->low, yule_tilted_crossing(tilt, tilt - 1, gap)),
+                                  fmin(tilts->high, yule_tilted_crossing(tilt, tilt + 1, gap))}};
+    double budget = tilt->theta == 0 ? first_window_budget : window_budget;
+    budget = strict ? strict_window_budget : budget;
+    const yule_recursion *recursion = yule_tilts_recursion(env, tilts, tilt->fineness);
+    const uint64_t mark = yule_mark(env);
+    if (recursion == NULL || !gather_terms(env, recursion, strict, &draft, &budget)) {
+        return false;
+    }
+    *window = budget >= 0 ? keep_window(env, tilts->pool, &draft, edges) : NULL;
+    yule_rewind(env, mark);
+    return budget < 0 || *window != NULL;
+}
+
+bool yule_window_at(yule_env *env, yule_window *window, yule_quantity quantity, double x,
+                    double *value, double *slope) {
+    return yule_curve_at(env, window->views[quantity].curve, x, value, slope);
+}
