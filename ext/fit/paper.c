@@ -1,0 +1,68 @@
+#include "fit/paper.h"
+
+#include "law/expected.h"
+
+#include <math.h>
+
+/* A mixture over topologies can have peaks far narrower than its SD. */
+#define PAPER_FINENESS 12.0
+
+/* Rates closer than this are the same, and so are log densities per clade. */
+#define PAPER_SAME_RATE 1e-12
+#define PAPER_SAME_VALUE 1e-9
+
+static bool paper_objective(yule_env *env, const void *state, yule_spot *spot) {
+    return yule_terms_log_density(env, state, spot);
+}
+
+/* The objective's limit as σ² grows. It is finite only if every clade is a pair with a stem age. */
+static bool objective_at_infinity(yule_env *env, const yule_terms *terms, double *sum) {
+    *sum = 0;
+    for (size_t i = 0; i<terms->count && * sum> - INFINITY; i++) {
+        double value = 0;
+        if (!yule_law_log_density(env, terms->items[i].law, 0, &value, NULL)) {
+            return false;
+        }
+        *sum += value;
+    }
+    return true;
+}
+
+bool yule_paper_estimate(yule_env *env, const yule_sample *sample, double *sigma2) {
+    yule_terms terms;
+    yule_likelihood objective;
+    *sigma2 = NAN;
+    if (sample->count == 0) {
+        return true;
+    }
+    if (!yule_sample_terms(env, sample, yule_expected_law, &terms) ||
+        !yule_terms_frame(env, &terms, PAPER_FINENESS, &objective)) {
+        return false;
+    }
+    double least = 0;
+    double most = INFINITY;
+    bool has_atom = false;
+    for (size_t i = 0; i < terms.count; i++) {
+        const yule_law *law = terms.items[i].law;
+        least = fmax(least, terms.items[i].disparity / (law->scale * law->high));
+        most = law->low > 0 ? fmin(most, terms.items[i].disparity / (law->scale * law->low)) : most;
+        has_atom = has_atom || law->low == law->high;
+    }
+    /* A point mass fixes the rate; supports that only touch leave nothing to search. */
+    if (most <= least * (1 + PAPER_SAME_RATE)) {
+        *sigma2 = has_atom && least <= most * (1 + PAPER_SAME_RATE) ? least : NAN;
+        return true;
+    }
+    objective.evaluate = paper_objective;
+    objective.low = log(least);
+    objective.high = fmin(objective.high, log(most));
+    yule_peaks peaks;
+    double limit = 0;
+    if (!objective_at_infinity(env, &terms, &limit) || !yule_peaks_find(env, &objective, &peaks)) {
+        return false;
+    }
+    if (peaks.best.value > limit + PAPER_SAME_VALUE * (double)terms.count) {
+        *sigma2 = exp(peaks.best.x);
+    }
+    return true;
+}
