@@ -53,7 +53,8 @@ bool yule_tree_file_open(yule_env *env, yule_tree_file *file, const char *text, 
  * only if it is the whole text: elsewhere it is likelier to be the remains of something else. */
 static bool seek_newick_tree(yule_tree_file *file) {
     yule_scanner *scanner = &file->scanner;
-    while (file->count > 0 && yule_scan_accept(scanner, ';')) {
+    while (file->count > 0 && yule_work(scanner->env, 5) && yule_scan_accept(scanner, ';')) {
+        /* Spare semicolons after a tree mean nothing. */
     }
     if (skip_remarks(scanner)) {
         file->is_nexus = true;

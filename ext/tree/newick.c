@@ -100,6 +100,18 @@ static void note_witness(newick_witness *witness, int32_t node, size_t at) {
     }
 }
 
+static void note_missing_length(newick_parser *parser, int32_t index, size_t at) {
+    yule_node *node = &parser->tree->nodes[index];
+    const bool is_only_child = index == node->parent + 1 && yule_scan_peek(parser->scanner) == ')';
+    if (is_only_child && node->first_child == YULE_NO_NODE && node->label == NULL) {
+        (void)yule_scan_fail(parser->scanner, at, "these parentheses are empty");
+    } else if (is_only_child && node->parent == 0 && parser->tree->has_lengths) {
+        node->length = 0; /* a spare pair of parentheses around the whole tree is no branch */
+    } else {
+        note_witness(&parser->without_length, index, at);
+    }
+}
+
 /* The label and the length that follow a tip's place or a closing parenthesis. */
 static bool read_node_suffix(newick_parser *parser, int32_t index) {
     yule_scanner *scanner = parser->scanner;
@@ -125,11 +137,9 @@ static bool read_node_suffix(newick_parser *parser, int32_t index) {
         return false;
     }
     if (!isnan(node->length)) {
-        parser->tree->has_lengths |= index > 0 || node->tips == 1;
-    } else if (index == 1 && parser->tree->has_lengths && yule_scan_peek(scanner) == ')') {
-        node->length = 0; /* a spare pair of parentheses around the whole tree is no branch */
+        parser->tree->has_lengths |= index > 0 || node->first_child == YULE_NO_NODE;
     } else if (index > 0) {
-        note_witness(&parser->without_length, index, at);
+        note_missing_length(parser, index, at);
     }
     return scanner->env->status == YULE_OK;
 }
@@ -153,9 +163,6 @@ static bool read_newick_nodes(newick_parser *parser) {
     int32_t node = add_newick_node(parser, YULE_NO_NODE, YULE_NO_NODE);
     while (node != YULE_NO_NODE) {
         if (yule_scan_accept(scanner, '(')) {
-            if (yule_scan_peek(scanner) == ')') {
-                return yule_scan_fail(scanner, scanner->at, "these parentheses are empty");
-            }
             parser->open++;
             node = add_newick_node(parser, node, YULE_NO_NODE);
             continue;

@@ -19,7 +19,7 @@ static yule_span next_word(yule_scanner *scanner) {
 
 static void skip_command(yule_scanner *scanner) {
     while (command_goes_on(scanner)) {
-        (void)next_word(scanner);
+        yule_scan_skip_word(scanner);
     }
 }
 
@@ -184,7 +184,7 @@ bool yule_nexus_translate(const yule_nexus *nexus, yule_scanner *scanner, size_t
         return true;
     }
     const double number = word_as_number(*label);
-    if (number < 1 || number > (double)count) {
+    if (taxa == NULL || number < 1 || number > (double)count) {
         return yule_scan_fail(scanner, at, "neither TRANSLATE nor TAXLABELS names this taxon");
     }
     if (taxa->declared_count > 0 && taxa->declared_count != (double)count) {

@@ -143,12 +143,6 @@ void yule_scan_skip_line(yule_scanner *scanner) {
     }
 }
 
-static yule_span refuse_long_label(yule_scanner *scanner, size_t start) {
-    (void)yule_scan_fail(scanner, start, "this label is longer than the limit of %d bytes",
-                         YULE_MAX_LABEL_BYTES);
-    return yule_span_of("");
-}
-
 /* A doubled quote stands for one. */
 static yule_span scan_quoted(yule_scanner *scanner) {
     const char *text = scanner->text;
@@ -157,23 +151,26 @@ static yule_span scan_quoted(yule_scanner *scanner) {
     for (size_t at = start + 1; at < scanner->size; at++) {
         if (text[at] == text[start] && (++at == scanner->size || text[at] != text[start])) {
             scanner->at = at;
-            return size <= YULE_MAX_LABEL_BYTES ? (yule_span){scanner->word, size}
-                                                : refuse_long_label(scanner, start);
+            return (yule_span){scanner->word, size};
         }
-        if (size < YULE_MAX_LABEL_BYTES) {
-            scanner->word[size] = text[at];
+        if (size == YULE_MAX_LABEL_BYTES) {
+            (void)yule_scan_fail(scanner, start,
+                                 "this quote is not closed within the limit of %d bytes",
+                                 YULE_MAX_LABEL_BYTES);
+            break;
         }
-        size++;
+        scanner->word[size++] = text[at];
     }
     (void)yule_scan_fail(scanner, start, "this quote is never closed");
     return yule_span_of("");
 }
 
-/* Step over bytes that have none of these roles. */
+/* Step over bytes that have none of these roles, but over at most SCAN_CHUNK of them. */
 static yule_span scan_plain_run(yule_scanner *scanner, unsigned roles) {
     const size_t start = scanner->at;
+    const size_t end = scanner->size - start < SCAN_CHUNK ? scanner->size : start + SCAN_CHUNK;
     size_t at = start;
-    while (at < scanner->size && !(byte_roles[(unsigned char)scanner->text[at]] & roles)) {
+    while (at < end && !(byte_roles[(unsigned char)scanner->text[at]] & roles)) {
         at++;
     }
     scanner->at = at;
@@ -197,7 +194,9 @@ static yule_span scan_token(yule_scanner *scanner, unsigned ends) {
         token.size += piece.size;
     }
     if (token.size > YULE_MAX_LABEL_BYTES) {
-        return refuse_long_label(scanner, start);
+        (void)yule_scan_fail(scanner, start, "this label is longer than the limit of %d bytes",
+                             YULE_MAX_LABEL_BYTES);
+        return yule_span_of("");
     }
     const bool ends_plainly = token.size == 0 || (signed char)token.bytes[token.size - 1] > ' ';
     return ends_plainly ? token : yule_span_trim(token);
@@ -209,6 +208,22 @@ yule_span yule_scan_label(yule_scanner *scanner) {
 
 yule_span yule_scan_word(yule_scanner *scanner) {
     return scan_token(scanner, ENDS_WORD);
+}
+
+void yule_scan_skip_word(yule_scanner *scanner) {
+    const int first = yule_scan_peek(scanner);
+    const size_t start = scanner->at;
+    if (is_quote(first)) {
+        const char *close = memchr(scanner->text + start + 1, first, scanner->size - start - 1);
+        if (close == NULL) {
+            (void)yule_scan_fail(scanner, start, "this quote is never closed");
+            return;
+        }
+        scanner->at = (size_t)(close + 1 - scanner->text);
+    } else if (scan_plain_run(scanner, ENDS_WORD | OPENS_COMMENT).size == 0) {
+        scanner->at += first != YULE_END_OF_TEXT;
+    }
+    (void)yule_work(scanner->env, (double)(scanner->at - start));
 }
 
 const char *yule_scan_keep(yule_scanner *scanner, yule_span word) {

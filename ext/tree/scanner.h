@@ -44,6 +44,9 @@ void yule_scan_skip_line(yule_scanner *scanner);
 yule_span yule_scan_label(yule_scanner *scanner);
 yule_span yule_scan_word(yule_scanner *scanner);
 
+/* Step over a NEXUS word of any length, such as a row of an alignment, or one other byte. */
+void yule_scan_skip_word(yule_scanner *scanner);
+
 /* A copy in scratch memory; NULL if that ran out. */
 const char *yule_scan_keep(yule_scanner *scanner, yule_span word);
 
