@@ -1,6 +1,7 @@
 #include "law/rewards.h"
 
 #include "law/simulation.h"
+#include "tree/measure.h"
 #include "tree/write.h"
 
 #include <math.h>
@@ -86,7 +87,7 @@ const double *yule_rewards_of(yule_env *env, const yule_tree *tree) {
     const yule_clade clade = clade_of_tree(tree);
     yule_branching branching;
     double *ages = yule_take(env, (size_t)clade.tips, sizeof *ages);
-    if (ages == NULL || !require_binary_tree(env, tree) ||
+    if (ages == NULL || !yule_tree_require_root(env, tree) || !require_binary_tree(env, tree) ||
         !yule_branching_open(env, &branching, &clade, NULL)) {
         return NULL;
     }
