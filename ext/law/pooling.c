@@ -1,9 +1,10 @@
 /* A polytomy's states from a sample of its resolutions.
  *
- * The subclades of all the resolutions are pooled by their number of tips and by their largest
- * child, if that holds much of them. A pool is a state, and splits as its members did. Tips add up
- * exactly, so the plan is still a mixture of trees, with the sample's mean number of splits of
- * each size; it loses only how a split depends on the splits above it, beyond what a pool says. */
+ * The subclades of all the resolutions are pooled by their number of tips and, if the budget
+ * allows up to twice the states, by a child that holds most of those. A pool is a state, and splits
+ * as its members did. Tips add up exactly, so the plan is still a mixture of trees, with the
+ * sample's mean number of splits of each size; it loses only how a split depends on the splits
+ * above it, beyond what a pool says. */
 #include "law/chain.h"
 #include "law/planner.h"
 
@@ -42,7 +43,7 @@ typedef struct pool_sample {
     pool_map splits; /* from a pool and its two parts to how often it split so */
     pool_entry *pools;
     size_t count, capacity;
-    int32_t dominance; /* a child names its pool if it has at least 1/dominance of the tips */
+    bool by_majority; /* a child with half of the tips sets a pool apart */
     int32_t *leaf_kinds;
     int32_t *fork_pools, *fork_largest;
     yule_fork *forks;
@@ -99,7 +100,7 @@ static bool add_pool(yule_env *env, pool_sample *sample, int32_t tips, bool is_g
 static bool find_pool(yule_env *env, pool_sample *sample, int32_t tips, int32_t largest,
                       int32_t *pool) {
     const int32_t largest_tips = sample->shape->kinds[largest].tips;
-    int32_t class = largest_tips * sample->dominance >= tips ? largest : POOL_MIXED;
+    int32_t class = sample->by_majority && 2 * largest_tips >= tips ? largest : POOL_MIXED;
     class = largest_tips == 1 && tips <= YULE_DENSE_TIPS ? POOL_STAR : class;
     int32_t *id = pool_value(env, &sample->ids, pool_key(0, tips, class - POOL_STAR));
     if (id == NULL || (*id == 0 && !add_pool(env, sample, tips, class == POOL_STAR))) {
@@ -224,7 +225,8 @@ static yule_subset_cost sample_cost(const pool_sample *sample) {
 bool yule_plan_pooled(yule_env *env, yule_planner *planner, const yule_shape *shape,
                       double influence, yule_subset_cost *budget, double *error) {
     const uint64_t mark = yule_mark(env);
-    pool_sample sample = {.shape = shape, .planner = planner, .dominance = 4};
+    pool_sample sample = {
+        .shape = shape, .planner = planner, .by_majority = 2 * shape->tips <= budget->states};
     yule_random random = yule_random_seeded(0, (uint64_t)shape->tips);
     yule_chain *chain = yule_chain_start(env, shape, &random);
     if (chain == NULL || !begin_sample(env, &sample)) {
