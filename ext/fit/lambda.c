@@ -93,7 +93,9 @@ bool yule_lambda_estimate_of(yule_env *env, const yule_lambda_data *data, double
                                         .high = guess + LAMBDA_REACH,
                                         .from = guess - width,
                                         .to = guess + width,
-                                        .step = 0.25};
+                                        .step = 0.25,
+                                        .guess = guess,
+                                        .depth = INFINITY};
     yule_peaks peaks;
     yule_interval interval;
     if (!yule_peaks_find(env, &likelihood, &peaks) ||

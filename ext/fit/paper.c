@@ -7,6 +7,9 @@
 /* A mixture over topologies can have peaks far narrower than its SD. */
 #define PAPER_FINENESS 12.0
 
+/* The far tails of this law are costly, so a pooled scan does not cross a deeper valley. */
+#define PAPER_DEPTH 12.0
+
 /* Rates closer than this are the same, and so are log densities per clade. */
 #define PAPER_SAME_RATE 1e-12
 #define PAPER_SAME_VALUE 1e-9
@@ -54,6 +57,7 @@ bool yule_paper_estimate(yule_env *env, const yule_sample *sample, double *sigma
         return true;
     }
     objective.evaluate = paper_objective;
+    objective.depth = terms.count > 1 ? PAPER_DEPTH : INFINITY;
     objective.low = log(least);
     objective.high = fmin(objective.high, log(most));
     yule_peaks peaks;

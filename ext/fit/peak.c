@@ -6,7 +6,7 @@
 #include <float.h>
 #include <math.h>
 
-enum { PEAK_MAX_SCAN = 400, PEAK_HALVINGS = 50 };
+enum { PEAK_MAX_SCAN = 400, PEAK_HALVINGS = 50, PEAK_INSET = 24 };
 
 #define PEAK_LOCATION_ERROR 1e-13
 #define PEAK_RIVAL_DISTANCE 1e-4
@@ -14,7 +14,8 @@ enum { PEAK_MAX_SCAN = 400, PEAK_HALVINGS = 50 };
 typedef struct summit_search {
     const yule_likelihood *likelihood;
     yule_peaks *peaks;
-    double floor; /* the value at the bounds of an interval */
+    double highest; /* so far in the scan */
+    double floor;   /* the value at the bounds of an interval */
 } summit_search;
 
 /* Past the ends stand walls. A flat stretch counts as rising, so that its right end is found. */
@@ -93,39 +94,44 @@ static bool search_cell(yule_env *env, summit_search *search, yule_spot a, yule_
     return true;
 }
 
-/* Go on from an end of the scan, in steps that double, for as long as the likelihood rises. */
-static bool climb_outward(yule_env *env, summit_search *search, yule_spot near, double stride) {
-    while ((near.slope > 0) == (stride > 0)) {
+/* Walk one way from `near`: in even steps through the scan, and then in steps that double for as
+ * long as the likelihood rises. */
+static bool sweep_outward(yule_env *env, summit_search *search, yule_spot near, double stride) {
+    const yule_likelihood *likelihood = search->likelihood;
+    const bool rightward = stride > 0;
+    for (;;) {
+        const double x = near.x + stride;
+        search->highest = fmax(search->highest, near.value);
+        const bool scanning = x > fmax(likelihood->from, likelihood->low) &&
+                              x < fmin(likelihood->to, likelihood->high) &&
+                              !(near.value < search->highest - likelihood->depth);
+        if (!scanning && (near.slope > 0) != rightward) {
+            return true;
+        }
         yule_spot far = {0};
-        if (!probe_spot(env, search->likelihood, near.x + stride, &far) ||
-            !search_cell(env, search, stride > 0 ? near : far, stride > 0 ? far : near)) {
+        if (!probe_spot(env, likelihood, x, &far) ||
+            !search_cell(env, search, rightward ? near : far, rightward ? far : near)) {
             return false;
         }
         near = far;
-        stride *= 2;
+        stride *= scanning ? 1 : 2;
     }
-    return true;
 }
 
 bool yule_peaks_find(yule_env *env, const yule_likelihood *likelihood, yule_peaks *peaks) {
-    summit_search search = {.likelihood = likelihood, .peaks = peaks};
-    const double step = likelihood->step;
-    const double inset = fmin(step, (likelihood->high - likelihood->low) / 4);
-    const double from = fmax(likelihood->low, fmin(likelihood->from, likelihood->high - inset));
-    const double to = fmin(likelihood->high, fmax(likelihood->to, likelihood->low + inset));
-    const int count = (int)fmin(PEAK_MAX_SCAN, 1 + (to - from) / step);
+    summit_search search = {.likelihood = likelihood, .peaks = peaks, .highest = -INFINITY};
+    const double span =
+        fmin(likelihood->to, likelihood->high) - fmax(likelihood->from, likelihood->low);
+    const double step = fmax(likelihood->step, span / PEAK_MAX_SCAN);
+    const double inset = fmin(PEAK_INSET * step, (likelihood->high - likelihood->low) / 2);
+    const double x =
+        fmax(likelihood->low + inset, fmin(likelihood->guess, likelihood->high - inset));
+    yule_spot first = {0};
     *peaks = (yule_peaks){0};
-    yule_spot last = {0};
-    for (int i = 0; i < count; i++) {
-        yule_spot next = {0};
-        if (!probe_spot(env, likelihood, from + (to - from) * (i + 0.5) / count, &next) ||
-            !(i == 0 ? climb_outward(env, &search, next, -step)
-                     : search_cell(env, &search, last, next))) {
-            return false;
-        }
-        last = next;
-    }
-    return climb_outward(env, &search, last, step);
+    /* Uphill first, so that the other way is given up sooner. */
+    return probe_spot(env, likelihood, x, &first) &&
+           sweep_outward(env, &search, first, copysign(step, first.slope)) &&
+           sweep_outward(env, &search, first, -copysign(step, first.slope));
 }
 
 static bool descend_to_bound(yule_env *env, summit_search *search, yule_spot peak, double direction,

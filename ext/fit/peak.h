@@ -15,6 +15,8 @@ typedef struct yule_likelihood {
     double low, high; /* the finite ends of x, where it is never evaluated */
     /* It has at most one peak on either side of [from, to], and none much narrower than `step`. */
     double from, to, step;
+    /* The scan goes both ways from `guess`, but not on downhill once `depth` below its best. */
+    double guess, depth;
 } yule_likelihood;
 
 /* The array is in scratch memory. A likelihood that rises toward an end has a peak next to it. */

@@ -152,13 +152,15 @@ bool yule_terms_log_density(yule_env *env, const yule_terms *terms, yule_spot *s
     return true;
 }
 
-/* Each term has its peaks within a few SD of D over its law's mean. Beyond all of these, every
+/* Each term has its peaks within two SD of D over its law's mean. Beyond all of these, every
  * term slopes the same way, or at worst turns once. */
 bool yule_terms_frame(yule_env *env, const yule_terms *terms, double fineness,
                       yule_likelihood *likelihood) {
     double from = INFINITY;
     double to = -INFINITY;
     double narrowest = 1;
+    double weights = 0;
+    double weighted = 0;
     for (size_t i = 0; i < terms->count; i++) {
         const yule_law *law = terms->items[i].law;
         const double own = log(terms->items[i].disparity) - log(law->scale * law->center);
@@ -169,8 +171,10 @@ bool yule_terms_frame(yule_env *env, const yule_terms *terms, double fineness,
                              "a double; change the units",
                              yule_show(terms->items[i].disparity).text);
         }
-        from = fmin(from, own - log1p(3 * width));
-        to = fmax(to, own + 3 * width);
+        from = fmin(from, own - log1p(2 * width));
+        to = fmax(to, own + 2 * width);
+        weights += 1 / (width * width);
+        weighted += own / (width * width);
         narrowest = fmin(narrowest, width);
     }
     *likelihood = (yule_likelihood){.state = terms,
@@ -178,6 +182,8 @@ bool yule_terms_frame(yule_env *env, const yule_terms *terms, double fineness,
                                     .high = to + SAMPLE_REACH,
                                     .from = from,
                                     .to = to,
-                                    .step = narrowest / fineness};
+                                    .step = narrowest / fineness,
+                                    .guess = weighted / weights,
+                                    .depth = INFINITY};
     return true;
 }
