@@ -2,13 +2,18 @@
 #include "law/planner.h"
 
 #include "base/cache.h"
+#include "law/ladder.h"
 
 #include <math.h>
 #include <string.h>
 
 /* What polytomies may add to a plan: more if that makes all of them exact. */
 static const yule_subset_cost exact_plan_budget = {3000, 300000};
-static const yule_subset_cost sampled_plan_budget = {2000, 150000};
+static const yule_subset_cost sampled_plan_budget = {3000, 150000};
+
+/* The root's split can all but fix the disparity, from a crown age. A split below it has an age
+ * of its own, which hides most of its effect. */
+static const double influence_below_root = 0.4;
 
 static bool shape_is_star(const yule_shape *shape) {
     return shape->children == shape->tips || shape->tips == 1;
@@ -48,26 +53,29 @@ static bool plan_exactly(yule_env *env, yule_planner *planner, const yule_shape 
         if (subset->children == 1) {
             states[set] = planner->states[shape->kinds[yule_subset_kind(&table, set)].shape];
         } else if (subset->children == subset->tips && subset->tips <= YULE_DENSE_TIPS) {
-            added = yule_ladder_state(env, &planner->plan, &planner->ladder, subset->tips,
-                                      &states[set]);
+            states[set] = (int32_t)planner->outline.state_count;
+            added = yule_plan_add_state(env, &planner->outline, subset->tips);
         } else {
-            added = plan_subset(env, &planner->plan, &table, set, states);
+            added = plan_subset(env, &planner->outline, &table, set, states);
         }
     }
     yule_rewind(env, mark);
     return added;
 }
 
-/* Polytomies share the budget by their tips, the smallest first, and pass on what they leave. */
+/* Polytomies share the budget by their influence, the smallest first, and pass on what they leave.
+ */
 typedef struct plan_accounts {
     yule_subset_cost left;
-    double waiting_tips, clade_tips;
+    double waiting_influence, clade_tips;
     bool all_exact;
     double squared_error;
 } plan_accounts;
 
-static double tips_in_copies(const yule_shape *shape) {
-    return (double)shape->tips * shape->copies;
+static double shape_influence(const yule_shape *shape, double clade_tips) {
+    return shape->tips == clade_tips
+               ? 1
+               : influence_below_root * shape->tips * shape->copies / clade_tips;
 }
 
 static plan_accounts open_plan_accounts(const yule_shape *shapes, int32_t count) {
@@ -77,7 +85,7 @@ static plan_accounts open_plan_accounts(const yule_shape *shapes, int32_t count)
         if (shape_needs_budget(&shapes[i])) {
             const yule_subset_cost cost = yule_subsets_cost(&shapes[i]);
             total = (yule_subset_cost){total.states + cost.states, total.splits + cost.splits};
-            accounts.waiting_tips += tips_in_copies(&shapes[i]);
+            accounts.waiting_influence += shape_influence(&shapes[i], accounts.clade_tips);
         }
     }
     accounts.all_exact = cost_is_within(total, exact_plan_budget);
@@ -86,8 +94,8 @@ static plan_accounts open_plan_accounts(const yule_shape *shapes, int32_t count)
 
 static bool plan_within_budget(yule_env *env, yule_planner *planner, const yule_shape *shape,
                                plan_accounts *accounts) {
-    const double tips = tips_in_copies(shape);
-    const double share = tips / accounts->waiting_tips;
+    const double influence = shape_influence(shape, accounts->clade_tips);
+    const double share = influence / fmax(influence, accounts->waiting_influence);
     yule_subset_cost spent = {share * accounts->left.states, share * accounts->left.splits};
     const yule_subset_cost cost = yule_subsets_cost(shape);
     double error = 0;
@@ -96,82 +104,95 @@ static bool plan_within_budget(yule_env *env, yule_planner *planner, const yule_
         spent = cost;
         planned = plan_exactly(env, planner, shape);
     } else {
-        planned =
-            yule_plan_pooled(env, planner, shape, tips / accounts->clade_tips, &spent, &error);
+        planned = yule_plan_pooled(env, planner, shape, influence, &spent, &error);
     }
     accounts->left.states -= spent.states;
     accounts->left.splits -= spent.splits;
-    accounts->waiting_tips -= tips;
+    accounts->waiting_influence -= influence;
     accounts->squared_error += error * error;
     return planned;
 }
 
-/* The tip comes first, so the plan's arrays exist before any mark and survive its rewind. */
-static bool plan_shapes(yule_env *env, yule_planner *planner, const yule_shape *shapes,
-                        int32_t count) {
-    yule_plan *plan = &planner->plan;
+/* Both of the outline's arrays exist before any mark, and so survive its rewind. */
+static bool outline_shapes(yule_env *env, yule_planner *planner, const yule_shape *shapes,
+                           int32_t count) {
+    yule_plan *outline = &planner->outline;
     plan_accounts accounts = open_plan_accounts(shapes, count);
-    plan->splits = yule_grow(env, NULL, &plan->split_capacity, 1, sizeof *plan->splits);
+    outline->splits = yule_grow(env, NULL, &outline->split_capacity, 1, sizeof *outline->splits);
     planner->states = yule_take(env, (size_t)count, sizeof *planner->states);
     bool planned = env->status == YULE_OK;
     for (int32_t i = 0; planned && i < count; i++) {
         const yule_shape *shape = &shapes[i];
         if (shape_is_star(shape)) {
-            planned = yule_ladder_state(env, plan, &planner->ladder, shape->tips, &plan->root);
+            planned = yule_plan_add_state(env, outline, shape->tips);
+        } else if (accounts.all_exact || !shape_needs_budget(shape)) {
+            planned = plan_exactly(env, planner, shape);
         } else {
-            planned = accounts.all_exact || !shape_needs_budget(shape)
-                          ? plan_exactly(env, planner, shape)
-                          : plan_within_budget(env, planner, shape, &accounts);
-            plan->root = (int32_t)plan->state_count - 1;
+            planned = plan_within_budget(env, planner, shape, &accounts);
         }
-        planner->states[i] = plan->root;
+        planner->states[i] = outline->root = (int32_t)outline->state_count - 1;
     }
-    plan->sampling_error = fmin(1, sqrt(accounts.squared_error));
+    outline->sampling_error = fmin(1, sqrt(accounts.squared_error));
     return planned;
 }
 
-static bool copy_plan(yule_env *env, yule_pool *pool, const yule_plan *from, yule_plan *to) {
-    *to = *from;
-    to->states = yule_pool_take(env, pool, from->state_count, sizeof *to->states);
-    to->splits = yule_pool_take(env, pool, from->split_count + 1, sizeof *to->splits);
-    if (to->states == NULL || to->splits == NULL) {
-        return false;
+static void *build_outline(yule_env *env, yule_pool *pool, const void *tree) {
+    yule_planner planner = {0};
+    int32_t count = 0;
+    const yule_shape *shapes = yule_shapes_of(env, tree, &count);
+    if (shapes == NULL || !outline_shapes(env, &planner, shapes, count)) {
+        return NULL;
     }
-    memcpy(to->states, from->states, from->state_count * sizeof *to->states);
-    memcpy(to->splits, from->splits, from->split_count * sizeof *to->splits);
-    to->state_capacity = from->state_count;
-    to->split_capacity = from->split_count + 1;
-    return true;
+    const yule_plan *made = &planner.outline;
+    yule_plan *outline = yule_pool_take(env, pool, 1, sizeof *outline);
+    yule_state *states = yule_pool_take(env, pool, made->state_count, sizeof *states);
+    yule_split *splits = yule_pool_take(env, pool, made->split_count, sizeof *splits);
+    if (outline == NULL || states == NULL || splits == NULL) {
+        return NULL;
+    }
+    *outline = *made;
+    outline->states = memcpy(states, made->states, made->state_count * sizeof *states);
+    outline->splits = memcpy(splits, made->splits, made->split_count * sizeof *splits);
+    return outline;
 }
 
-typedef struct plan_recipe {
-    const yule_tree *tree;
-    int fineness;
-} plan_recipe;
-
-static void *build_topology_plan(yule_env *env, yule_pool *pool, const void *subject) {
-    const plan_recipe *recipe = subject;
-    yule_planner planner = {.ladder = {.fineness = recipe->fineness}};
-    int32_t count = 0;
-    const yule_shape *shapes = yule_shapes_of(env, recipe->tree, &count);
-    yule_plan *plan = yule_pool_take(env, pool, 1, sizeof *plan);
-    const bool built = shapes != NULL && plan != NULL &&
-                       plan_shapes(env, &planner, shapes, count) &&
-                       copy_plan(env, pool, &planner.plan, plan);
-    return built ? plan : NULL;
+static bool fill_in_outline(yule_env *env, const yule_plan *outline, yule_ladder *ladder,
+                            yule_plan *plan) {
+    const size_t tips = (size_t)outline->states[outline->root].tips;
+    int32_t *stars = yule_take(env, tips + 1, sizeof *stars); /* by tips; 0 until made */
+    int32_t *states = yule_take(env, outline->state_count, sizeof *states);
+    bool added = stars != NULL && states != NULL;
+    for (size_t i = 0; added && i < outline->state_count; i++) {
+        const yule_state *state = &outline->states[i];
+        if (state->split_count == 0) {
+            int32_t *star = &stars[state->tips];
+            added = *star != 0 || yule_ladder_state(env, plan, ladder, state->tips, star);
+            states[i] = *star;
+        } else {
+            states[i] = (int32_t)plan->state_count;
+            added = yule_plan_add_state(env, plan, state->tips);
+        }
+        for (size_t j = 0; added && j < state->split_count; j++) {
+            const yule_split *split = &outline->splits[state->first_split + j];
+            added = yule_plan_add_split(env, plan, states[split->left], states[split->right],
+                                        split->weight);
+        }
+        plan->root = states[i];
+    }
+    plan->sampling_error = outline->sampling_error;
+    return added;
 }
 
 bool yule_plan_of(yule_env *env, const yule_clade *clade, int fineness, yule_plan *plan) {
+    yule_ladder ladder = {.fineness = fineness};
     *plan = (yule_plan){0};
     if (clade->kind == YULE_CLADE_REWARDS) {
         return yule_fail(env, "clade must be a count or a tree here, not an array of rewards");
     }
     if (clade->kind == YULE_CLADE_COUNT) {
-        yule_ladder ladder = {.fineness = fineness};
         return yule_ladder_state(env, plan, &ladder, (int32_t)clade->tips, &plan->root);
     }
-    const plan_recipe recipe = {clade->tree, fineness};
-    const yule_key key = {build_topology_plan, {fineness}, clade->text, clade->size};
-    const yule_plan *cached = yule_cache_get(env, &key, &recipe);
-    return cached != NULL && copy_plan(env, &env->scratch, cached, plan);
+    const yule_key key = {.build = build_outline, .bytes = clade->text, .size = clade->size};
+    const yule_plan *outline = yule_cache_get(env, &key, clade->tree);
+    return outline != NULL && fill_in_outline(env, outline, &ladder, plan);
 }

@@ -6,6 +6,7 @@
  * sample's mean number of splits of each size; it loses only how a split depends on the splits
  * above it, beyond what a pool says. */
 #include "law/chain.h"
+#include "law/ladder.h"
 #include "law/planner.h"
 
 #include <math.h>
@@ -16,10 +17,15 @@ enum { POOL_SWEEPS = 2, POOL_ID_BITS = 21, POOL_FIRST_SLOTS = 256 };
 /* A pool's class, unless it is the kind of its largest child. */
 enum { POOL_STAR = -2, POOL_MIXED = -1 };
 
-/* Resolutions of a polytomy that is the whole clade, and a bound on the forks in all of them. */
-static const double pool_least_draws = 64;
-static const double pool_most_draws = 40000;
-static const double pool_most_forks = 3e6;
+/* The resolutions of a polytomy of influence 1. N of them make about √(8·N·tips) pools, which
+ * bounds how many can be demanded beyond the budget. */
+static double least_pooled_draws(const yule_shape *shape) {
+    return fmax(64, fmin(400, 3e6 / shape->tips));
+}
+
+static double most_pooled_draws(const yule_shape *shape) {
+    return fmin(40000, 3e6 / shape->children);
+}
 
 typedef struct pool_slot {
     uint64_t key; /* 0 in a free slot */
@@ -33,7 +39,7 @@ typedef struct pool_map {
 
 typedef struct pool_entry {
     int32_t tips, id, members;
-    bool is_given; /* a child or a small star, whose state exists */
+    bool is_given; /* a child or a small star, whose splits are not sampled */
 } pool_entry;
 
 typedef struct pool_sample {
@@ -185,13 +191,11 @@ static bool plan_pools(yule_env *env, const pool_sample *sample) {
         const pool_entry *pool = &sample->pools[i];
         if (pool->id < sample->shape->kind_count) {
             states[i] = planner->states[sample->shape->kinds[pool->id].shape];
-        } else if (pool->is_given) {
-            (void)yule_ladder_state(env, &planner->plan, &planner->ladder, pool->tips, &states[i]);
-        } else if (yule_plan_add_state(env, &planner->plan, pool->tips)) {
-            states[i] = (int32_t)planner->plan.state_count - 1;
+        } else if (yule_plan_add_state(env, &planner->outline, pool->tips)) {
+            states[i] = (int32_t)planner->outline.state_count - 1;
             for (int32_t seen = 0; seen < pool->members; seen += split++->value) {
                 (void)yule_plan_add_split(
-                    env, &planner->plan, states[pool_key_field(split->key, 1)],
+                    env, &planner->outline, states[pool_key_field(split->key, 1)],
                     states[pool_key_field(split->key, 0)], (double)split->value / pool->members);
             }
         }
@@ -232,8 +236,8 @@ bool yule_plan_pooled(yule_env *env, yule_planner *planner, const yule_shape *sh
     if (chain == NULL || !begin_sample(env, &sample)) {
         return false;
     }
-    const double least = pool_least_draws * influence * influence;
-    const double most = influence * fmin(pool_most_draws, pool_most_forks / shape->children);
+    const double least = least_pooled_draws(shape) * influence * influence;
+    const double most = influence * most_pooled_draws(shape);
     int32_t draws = 0;
     yule_subset_cost used = {0, 0};
     while (draws < least ||
@@ -246,7 +250,8 @@ bool yule_plan_pooled(yule_env *env, yule_planner *planner, const yule_shape *sh
         used = sample_cost(&sample);
     }
     *budget = used;
-    *error = influence / sqrt(draws);
+    /* Three standard errors of a mean of numbers between 0 and 1, at its worst. */
+    *error = 1.5 * influence / sqrt(draws);
     const bool planned = order_pools(env, &sample) && plan_pools(env, &sample);
     yule_rewind(env, mark);
     return planned;
