@@ -19,7 +19,7 @@ WITH seeds AS (
     FROM generate_series(3, 12) AS size, generate_series(1, coalesce(@trees, 100)) AS tree)
 SELECT *, yule_rewards(yule_random_tree(n, 1, 1, seed)) AS rewards FROM seeds;
 
--- A view is computed only for the rows asked of it, so the study can run in steps.
+-- The view is computed only for the rows asked of it, so the study can run in steps.
 DROP VIEW IF EXISTS temp.yule_study;
 CREATE TEMP VIEW yule_study AS
 WITH counts(id, size) AS (VALUES (1, 1), (2, 5), (3, 10), (4, 100))

@@ -21,7 +21,7 @@ gnuplot-tools:
 
 # What the shell runs first, to make the tables that sql/figures/NAME.sql prints for gnuplot.
 STUDY_forest = "CREATE VIRTUAL TABLE temp.clades USING yule_csv('samples/carnivora/table1.csv')" \
-               ".parameter set @lambda 0.069" ".read sql/rates.sql" ".read sql/outliers.sql"
+               ".parameter set @lambda 0.069" ".read sql/rates.sql"
 STUDY_histograms = ".read sql/histograms.sql"
 STUDY_consistency = ".read sql/consistency.sql"
 

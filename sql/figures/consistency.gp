@@ -8,10 +8,10 @@ load ARG0[1:strlen(ARG0) - strlen("consistency.gp")]."style.gp"
 set multiplot layout 4, 4 title "The paper's estimates of σ² = 1 against the number of species"
 set logscale y
 set xrange [2.4:12.6]
-set yrange [0.009:55]
+set yrange [0.09:11]
 set xtics 3
 set format y "%g"
-clip(x) = x < 0.01 ? 0.01 : x > 50 ? 50 : x
+clip(x) = x < 0.1 ? 0.1 : x > 10 ? 10 : x
 do for [lengths in "1 5 10 100"] {
     do for [traits in "1 5 10 100"] {
         set title sprintf("length sets: %s, traits: %s", lengths, traits)
