@@ -5,8 +5,13 @@
 SANITIZED = build/sanitize
 PROFILES = $(CURDIR)/$(SANITIZED)/profiles
 LEAST_BRANCH_PERCENT = 90
-SANITIZE_CFLAGS = -O2 -g -fno-omit-frame-pointer -fno-sanitize-recover=all \
-    -fsanitize=address,undefined -DYULE_POISON_SLACK -fprofile-instr-generate -fcoverage-mapping
+
+# For any build that Clang instruments: it takes many minutes over kernels that it also unrolls.
+NO_UNROLLING = -fno-unroll-loops -mllvm -pragma-unroll-threshold=0 -Wno-pass-failed \
+    -Wno-unused-command-line-argument
+SANITIZERS = -fsanitize=address,undefined -fno-sanitize-recover=all -fno-omit-frame-pointer \
+    -fsanitize-ignorelist=tests/tools/sanitize.ignore -DYULE_POISON_SLACK $(NO_UNROLLING)
+SANITIZE_CFLAGS = -O2 -gline-tables-only $(SANITIZERS) -fprofile-instr-generate -fcoverage-mapping
 
 # The hosts are not instrumented, so the runtime is preloaded. Their leaks are not ours, and
 # testfixture counts those that are. Staying loaded, the library writes its counts once a process.
