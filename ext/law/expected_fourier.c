@@ -26,14 +26,15 @@ static bool window_of(yule_env *env, yule_fourier *fourier, int index, yule_wind
     return true;
 }
 
-/* The index of the tilt with the lowest level at x, or of the last one on the way there. */
+/* The index of the tilt that serves x, or of the last one on the way there. */
 static bool best_tilt(yule_env *env, yule_tilts *tilts, double x, int direction, int *index) {
     for (*index = 0;; *index += direction) {
         const yule_tilted *next = NULL;
         if (!yule_tilted_at(env, tilts, *index + direction, &next)) {
             return false;
         }
-        if (next == NULL || yule_tilted_level(next, x) >= yule_tilted_level(next - direction, x)) {
+        if (next == NULL ||
+            direction * x <= direction * yule_tilted_edge(next - direction, direction)) {
             return true;
         }
     }
@@ -69,7 +70,7 @@ static bool continue_tail(yule_env *env, yule_fourier *fourier, int index, yule_
         return true;
     }
     const yule_tilted *tilt = &fourier->tilts.ladder[YULE_MAX_TILTS + index];
-    const double edge = yule_tilted_crossing(tilt, tilt + direction, 0);
+    const double edge = yule_tilted_edge(tilt, direction);
     double level = 0;
     double fall = 0;
     if (!yule_window_at(env, window, quantity, edge, &level, &fall)) {

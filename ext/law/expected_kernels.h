@@ -4,6 +4,8 @@
 #define EACH_STAGE(i, first)                                                                       \
     _Pragma("GCC unroll 8") for (int i = (first); i < YULE_RADAU_STAGES; i++)
 
+#define FOUR_STAGES(i) _Pragma("GCC unroll 4") for (int i = 0; i < 4; i++)
+
 typedef struct STAGE_VALUES {
     YULE_VECTOR re[YULE_RADAU_STAGES], im[YULE_RADAU_STAGES];
 } STAGE_VALUES;
@@ -14,19 +16,28 @@ YULE_TARGET static void YULE_KERNEL(sum_splits)(const yule_split *splits, size_t
     for (int first = 0; first < YULE_RADAU_STAGES; first += 4) {
         YULE_VECTOR re[4] = {{0}};
         YULE_VECTOR im[4] = {{0}};
-        for (size_t j = 0; j < count; j++) {
-            const STAGE_VALUES *left = &values[splits[j].left];
-            const STAGE_VALUES *right = &values[splits[j].right];
-#pragma GCC unroll 4
-            for (int i = 0; i < 4; i++) {
-                const YULE_VECTOR a = splits[j].weight * left->re[first + i];
-                const YULE_VECTOR b = splits[j].weight * left->im[first + i];
-                re[i] = re[i] + a * right->re[first + i] - b * right->im[first + i];
-                im[i] = im[i] + a * right->im[first + i] + b * right->re[first + i];
+        for (size_t j = 0; j < count;) {
+            const int32_t left = splits[j].left;
+            YULE_VECTOR a[4];
+            YULE_VECTOR b[4];
+            FOUR_STAGES(i) {
+                a[i] = splits[j].weight * values[splits[j].right].re[first + i];
+                b[i] = splits[j].weight * values[splits[j].right].im[first + i];
+            }
+            while (++j < count && splits[j].left == left) {
+                FOUR_STAGES(i) {
+                    a[i] += splits[j].weight * values[splits[j].right].re[first + i];
+                    b[i] += splits[j].weight * values[splits[j].right].im[first + i];
+                }
+            }
+            FOUR_STAGES(i) {
+                const YULE_VECTOR c = values[left].re[first + i];
+                const YULE_VECTOR d = values[left].im[first + i];
+                re[i] = re[i] + a[i] * c - b[i] * d;
+                im[i] = im[i] + a[i] * d + b[i] * c;
             }
         }
-#pragma GCC unroll 4
-        for (int i = 0; i < 4; i++) {
+        FOUR_STAGES(i) {
             sum->re[first + i] = re[i];
             sum->im[first + i] = im[i];
         }
@@ -97,18 +108,32 @@ YULE_TARGET static void YULE_KERNEL(advance_state)(transform_march *march, size_
     const march_state *before = &march->before[index];
     march_state *after = &march->after[index];
     STAGE_VALUES *v = (STAGE_VALUES *)march->stages + index;
-    YULE_KERNEL(sum_splits)(march->splits + state.first_split, state.split_count, march->stages, v);
+    const yule_split *splits = march->splits + state.first_split;
+    const size_t implicit = state.split_count > 0 && (size_t)splits->right == index ? 1 : 0;
+    YULE_KERNEL(sum_splits)(splits + implicit, state.split_count - implicit, march->stages, v);
     if (lane == 0) {
         after->source = v->re[YULE_RADAU_STAGES - 1][0];
     }
     const double decay = march->step * march->recursion->rates[index];
+    const double gain = march->step * state.tips;
+    const YULE_VECTOR real = decay * march->tilt - gain * YULE_LOAD(march->drift.re + lane);
+    const YULE_VECTOR imaginary =
+        decay * YULE_LOAD(march->frequencies + lane) - gain * YULE_LOAD(march->drift.im + lane);
     STAGE_VALUES diagonal;
     EACH_STAGE(i, 0) {
         const double hazard = (state.tips - 1) * march->hazards[i];
-        diagonal.re[i] = (YULE_VECTOR){0} + (hazard + decay * march->tilt);
-        diagonal.im[i] = decay * YULE_LOAD(march->frequencies + lane);
+        diagonal.re[i] = real + hazard;
+        diagonal.im[i] = imaginary;
         v->re[i] = hazard * v->re[i] - radau->slopes[i][0] * YULE_LOAD(before->re + lane);
         v->im[i] = hazard * v->im[i] - radau->slopes[i][0] * YULE_LOAD(before->im + lane);
+    }
+    if (implicit == 1) {
+        const STAGE_VALUES *tip = march->stages;
+        EACH_STAGE(i, 0) {
+            const double weight = (state.tips - 1) * march->hazards[i] * splits->weight;
+            diagonal.re[i] -= weight * tip->re[i];
+            diagonal.im[i] -= weight * tip->im[i];
+        }
     }
     YULE_KERNEL(solve_stages)(radau, &diagonal, v);
     YULE_STORE(after->re + lane, v->re[YULE_RADAU_STAGES - 1]);
@@ -120,20 +145,15 @@ YULE_TARGET static void YULE_KERNEL(advance_state)(transform_march *march, size_
     YULE_VECTOR lower;
     YULE_KERNEL(measure_term)(radau->terms[0], before, lane, v, &top);
     YULE_KERNEL(measure_term)(radau->terms[1], before, lane, v, &lower);
-    const double unit = after->re[0] * after->re[0];
+    const double unit = after->re[0] * after->re[0] + 0.01 * before->re[0] * before->re[0];
     YULE_STORE(after->errors + lane, top * top / (unit * (top + lower + 1e-30 * unit)));
 }
 
 YULE_TARGET static bool YULE_KERNEL(advance_states)(yule_env *env, transform_march *march) {
-    STAGE_VALUES *tip = march->stages;
-    EACH_STAGE(i, 0) {
-        tip->im[i] = (YULE_VECTOR){0};
-        tip->re[i] = tip->im[i] + 1;
-    }
     for (size_t lane = 0; lane < YULE_MAX_LANES; lane += YULE_LANES) {
-        for (size_t index = 1; index < march->count; index++) {
+        for (size_t index = 0; index < march->count; index++) {
             YULE_KERNEL(advance_state)(march, index, lane);
-            if (index % 256 == 0 && !yule_work(env, 256 * march->cost / (double)march->count)) {
+            if (index % 256 == 255 && !yule_work(env, 256 * march->cost / (double)march->count)) {
                 return false;
             }
         }
@@ -141,6 +161,7 @@ YULE_TARGET static bool YULE_KERNEL(advance_states)(yule_env *env, transform_mar
     return yule_work(env, march->cost);
 }
 
+#undef FOUR_STAGES
 #undef EACH_STAGE
 #undef STAGE_VALUES
 #undef YULE_LANES

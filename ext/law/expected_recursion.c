@@ -1,10 +1,10 @@
 /* Setting up the recursion that expected_transform.c solves. */
 #include "law/expected_transform.h"
 
+#include "law/expected_plan.h"
 #include "numeric/gauss.h"
 #include "numeric/lagrange.h"
 
-#include <math.h>
 #include <string.h>
 
 /* The zeros of P₈ − P₇, shifted to [0, 1]. */
@@ -67,39 +67,25 @@ static void set_radau_terms(yule_radau *radau) {
     }
 }
 
-static bool plan_chain(yule_env *env, int64_t splits, yule_plan *plan) {
-    for (int32_t j = 0; j <= splits; j++) {
-        if (!yule_plan_add_state(env, plan, j + 1) ||
-            (j > 0 && !yule_plan_add_split(env, plan, 0, j - 1, 1))) {
-            return false;
-        }
-    }
-    plan->root = (int32_t)splits;
-    return true;
+static void *keep_array(yule_env *env, yule_pool *pool, const void *array, size_t count,
+                        size_t size) {
+    void *kept = yule_pool_take(env, pool, count, size);
+    return kept != NULL ? memcpy(kept, array, count * size) : NULL;
 }
 
 /* Copy the states up to the root from scratch memory into the pool. */
-static bool keep_plan(yule_env *env, yule_pool *pool, const yule_plan *plan, yule_plan *kept) {
+static bool keep_plan(yule_env *env, yule_pool *pool, const yule_plan *plan, const double *rates,
+                      yule_recursion *recursion) {
     const yule_state root = plan->states[plan->root];
+    yule_plan *kept = &recursion->plan;
     *kept = (yule_plan){.state_count = (size_t)plan->root + 1,
                         .split_count = root.first_split + root.split_count,
                         .root = plan->root,
                         .sampling_error = plan->sampling_error};
-    kept->states = yule_pool_take(env, pool, kept->state_count, sizeof *kept->states);
-    kept->splits = yule_pool_take(env, pool, kept->split_count, sizeof *kept->splits);
-    if (kept->states == NULL || kept->splits == NULL) {
-        return false;
-    }
-    memcpy(kept->states, plan->states, kept->state_count * sizeof *kept->states);
-    memcpy(kept->splits, plan->splits, kept->split_count * sizeof *kept->splits);
-    return true;
-}
-
-static double shortfall_rate(const yule_clade *clade, int64_t tips) {
-    if (clade->kind == YULE_CLADE_REWARDS) {
-        return clade->rewards[clade->tips - 1] - clade->rewards[clade->tips - tips];
-    }
-    return (double)(tips * (tips - 1)) / (double)(clade->tips * clade->tips);
+    kept->states = keep_array(env, pool, plan->states, kept->state_count, sizeof *kept->states);
+    kept->splits = keep_array(env, pool, plan->splits, kept->split_count, sizeof *kept->splits);
+    recursion->rates = keep_array(env, pool, rates, kept->state_count, sizeof *rates);
+    return kept->states != NULL && kept->splits != NULL && recursion->rates != NULL;
 }
 
 /* From a crown age, Q is largest when the root's split is the most uneven, and the rest at age 0.
@@ -116,25 +102,50 @@ static double largest_shortfall(const yule_clade *clade, const yule_recursion *r
         fewest = left < fewest ? left : fewest;
         fewest = right < fewest ? right : fewest;
     }
-    return shortfall_rate(clade, fewest) + shortfall_rate(clade, clade->tips - fewest);
+    return yule_shortfall_rate(fewest, clade->tips) +
+           yule_shortfall_rate(clade->tips - fewest, clade->tips);
+}
+
+/* Near age 0, g/G = 1/s, so that E Q = s·m with k·m = rate + (k − 1)·Σ weight·(m_left + m_right).
+ */
+static bool choose_gauge(yule_env *env, yule_recursion *recursion) {
+    const yule_plan *plan = &recursion->plan;
+    double *means = yule_take(env, plan->state_count, sizeof *means);
+    if (means == NULL) {
+        return false;
+    }
+    for (size_t i = 0; i < plan->state_count; i++) {
+        const yule_state state = plan->states[i];
+        double sum = 0;
+        double own = 0;
+        for (size_t j = state.first_split; j < state.first_split + state.split_count; j++) {
+            const yule_split split = plan->splits[j];
+            sum += split.weight * (means[split.left] + means[split.right]);
+            own += (size_t)split.right == i ? split.weight : 0;
+        }
+        means[i] =
+            (recursion->rates[i] + (state.tips - 1) * sum) / (1 + (state.tips - 1) * (1 - own));
+        if (state.tips < plan->states[plan->root].tips &&
+            state.tips >= plan->states[recursion->top].tips) {
+            recursion->top = i;
+        }
+    }
+    recursion->first_drift = means[recursion->top] / plan->states[recursion->top].tips;
+    return true;
 }
 
 bool yule_recursion_of(yule_env *env, yule_pool *pool, const yule_clade *clade, int64_t start,
                        yule_ages ages, int fineness, yule_recursion *recursion) {
-    const bool chain = clade->kind == YULE_CLADE_REWARDS;
-    yule_plan plan = {0};
-    *recursion = (yule_recursion){.ages = ages, .crown = !chain && start == 2};
-    if (!(chain ? plan_chain(env, clade->tips - start, &plan)
-                : yule_plan_of(env, clade, fineness, &plan)) ||
-        !keep_plan(env, pool, &plan, &recursion->plan)) {
+    yule_plan plan;
+    const double *rates = NULL;
+    *recursion =
+        (yule_recursion){.ages = ages, .crown = clade->kind != YULE_CLADE_REWARDS && start == 2};
+    if (!yule_expected_plan(env, clade, start, fineness, &plan, &rates) ||
+        !keep_plan(env, pool, &plan, rates, recursion) || !choose_gauge(env, recursion)) {
         return false;
     }
-    recursion->rates = yule_pool_take(env, pool, recursion->plan.state_count, sizeof(double));
-    if (recursion->rates == NULL) {
-        return false;
-    }
-    for (size_t i = 0; i < recursion->plan.state_count; i++) {
-        recursion->rates[i] = shortfall_rate(clade, plan.states[i].tips);
+    for (size_t i = 0; i < recursion->plan.split_count; i++) {
+        recursion->interpolated |= plan.splits[i].weight < 0;
     }
     recursion->width = largest_shortfall(clade, recursion);
     set_radau_slopes(&recursion->radau);

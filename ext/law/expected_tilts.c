@@ -1,7 +1,5 @@
 #include "law/expected_tilts.h"
 
-#include "law/ladder.h"
-
 #include <math.h>
 
 enum { TILT_ATTEMPTS = 8, MOMENT_ATTEMPTS = 12 };
@@ -11,12 +9,17 @@ enum { TILT_ATTEMPTS = 8, MOMENT_ATTEMPTS = 12 };
 static const double tilt_divergence = 20;
 static const double tilt_max_divergence = 32;
 
+/* Tilt 0 serves this many SDs either way, so that most uses need no other, but not where that
+ * loses more than a factor of e^5 in accuracy. */
+static const double first_tilt_reach = 2.1;
+static const double first_tilt_loss = 5;
+
 /* Operations for one transform of the law itself, and of a tilted law. */
-static const double first_tilt_budget = 2e11;
+static const double first_tilt_budget = 2e10;
 static const double tilt_budget = 4e9;
 
 const yule_recursion *yule_tilts_recursion(yule_env *env, yule_tilts *tilts, int fineness) {
-    if (tilts->recursions[fineness] == NULL) {
+    if (tilts->recursions[fineness + 1] == NULL) {
         const uint64_t mark = yule_mark(env);
         yule_recursion *recursion = yule_pool_take(env, tilts->pool, 1, sizeof *recursion);
         yule_clade clade = tilts->clade;
@@ -28,9 +31,9 @@ const yule_recursion *yule_tilts_recursion(yule_env *env, yule_tilts *tilts, int
             return NULL;
         }
         yule_rewind(env, mark);
-        tilts->recursions[fineness] = recursion;
+        tilts->recursions[fineness + 1] = recursion;
     }
-    return tilts->recursions[fineness];
+    return tilts->recursions[fineness + 1];
 }
 
 double yule_tilted_level(const yule_tilted *tilt, double x) {
@@ -43,9 +46,18 @@ double yule_tilted_crossing(const yule_tilted *tilt, const yule_tilted *other, d
                         (tilt->theta - other->theta);
 }
 
-double yule_tilted_tolerance(const yule_tilted *tilt) {
-    const double depth = tilt->theta * tilt->offset - tilt->log_moment;
-    return fmin(1e-10 * exp(depth / 4), 1e-8);
+double yule_tilted_edge(const yule_tilted *tilt, int direction) {
+    const yule_tilted *next = tilt + direction;
+    const double even = yule_tilted_crossing(tilt, next, 0);
+    if (tilt->theta != 0) {
+        return even;
+    }
+    const double wanted = tilt->anchor + tilt->offset + direction * first_tilt_reach * tilt->spread;
+    const double furthest = yule_tilted_crossing(tilt, next, first_tilt_loss);
+    const double next_mean = next->anchor + next->offset;
+    return direction *
+           fmax(direction * even,
+                fmin(direction * wanted, fmin(direction * furthest, direction * next_mean)));
 }
 
 /* The moments from log M(theta + iω) ≈ iω·mean − ω²·variance/2 − iω³·κ₃/6, at the highest
@@ -82,7 +94,7 @@ static bool read_moments(const yule_transform *transform, yule_tilted *tilt) {
 
 /* Fill in the moments of a tilt whose spread is a guess. *budget ends below 0 on failure. */
 static bool measure_tilt(yule_env *env, yule_tilts *tilts, yule_tilted *tilt, double *budget) {
-    const yule_recursion *recursion = yule_tilts_recursion(env, tilts, tilt->fineness);
+    const yule_recursion *recursion = yule_tilts_recursion(env, tilts, 0);
     if (recursion == NULL) {
         return false;
     }
@@ -105,51 +117,6 @@ static bool measure_tilt(yule_env *env, yule_tilts *tilts, yule_tilted *tilt, do
     return true;
 }
 
-/* How far the transform moves when the ladder is made finer; 0 if that changes nothing. */
-static bool ladder_error(yule_env *env, yule_tilts *tilts, const yule_tilted *tilt, double *error) {
-    static const double multiples[YULE_TRANSFORM_POINTS] = {0.5, 1, 2, 3, 5, 8, 12};
-    const yule_recursion *pair[] = {yule_tilts_recursion(env, tilts, tilt->fineness),
-                                    yule_tilts_recursion(env, tilts, tilt->fineness + 1)};
-    if (pair[0] == NULL || pair[1] == NULL) {
-        return false;
-    }
-    *error = 0;
-    if (pair[0]->plan.split_count == pair[1]->plan.split_count) {
-        return true;
-    }
-    yule_transform transforms[2];
-    double budget = tilt->theta == 0 ? first_tilt_budget : 2 * tilt_budget;
-    for (int side = 0; side < 2; side++) {
-        transforms[side] = (yule_transform){.tilt = tilt->theta, .tolerance = 1e-7};
-        for (int i = 0; i < YULE_TRANSFORM_POINTS; i++) {
-            transforms[side].frequencies[i] = multiples[i] / tilt->spread;
-        }
-        if (!yule_transform_solve(env, pair[side], &transforms[side], &budget)) {
-            return false;
-        }
-    }
-    *error = budget < 0 ? INFINITY : fabs(transforms[0].log_moment - transforms[1].log_moment);
-    for (int i = 0; i < YULE_TRANSFORM_POINTS; i++) {
-        *error = fmax(*error, hypot(transforms[0].re[i] - transforms[1].re[i],
-                                    transforms[0].im[i] - transforms[1].im[i]));
-    }
-    return true;
-}
-
-/* Make the ladder finer until it is good enough for this tilt. */
-static bool settle_fineness(yule_env *env, yule_tilts *tilts, yule_tilted *tilt, bool *settled) {
-    *settled = tilts->clade.kind == YULE_CLADE_REWARDS || tilts->clade.tips <= YULE_DENSE_TIPS;
-    while (!*settled && tilt->fineness + 1 < YULE_FINENESSES) {
-        double error = 0;
-        if (!ladder_error(env, tilts, tilt, &error)) {
-            return false;
-        }
-        *settled = error <= 1e5 * yule_tilted_tolerance(tilt);
-        tilt->fineness += *settled ? 0 : 1;
-    }
-    return true;
-}
-
 /* The step, in units of 1/SD, that would give the wanted divergence if the law were a gamma law
  * of this skewness. Toward a heavy tail it keeps further from the pole than that law would. */
 static double tilt_step(double skew) {
@@ -166,33 +133,32 @@ static bool find_next_tilt(yule_env *env, yule_tilts *tilts, const yule_tilted *
     if (fabs(offset) < 1e-9 * (tilts->high - tilts->low)) {
         return true;
     }
-    for (int attempt = 0; attempt < TILT_ATTEMPTS && !*found; attempt++) {
-        *next = (yule_tilted){.theta = last->theta + direction * step,
-                              .anchor = anchor,
-                              .spread = last->spread,
-                              .fineness = last->fineness};
-        double budget =
-            fmin(30 * last->cost + 1e8, fmax(tilt_budget, 3 * tilts->ladder[YULE_MAX_TILTS].cost));
+    double left = fmax(tilt_budget, 10 * tilts->ladder[YULE_MAX_TILTS].cost);
+    for (int attempt = 0; attempt < TILT_ATTEMPTS && left > 0 && !*found; attempt++) {
+        *next = (yule_tilted){
+            .theta = last->theta + direction * step, .anchor = anchor, .spread = last->spread};
+        /* A step too far costs much more than the last one, and is given up early. */
+        double budget = fmin(10 * last->cost + 1e8, left);
+        left -= budget;
         if (!measure_tilt(env, tilts, next, &budget)) {
             return false;
         }
+        left += budget;
         const double divergence = direction * step * (next->offset - offset);
         *found = budget >= 0 && divergence > 0 && divergence <= tilt_max_divergence;
         step *= 0.7;
     }
-    return !*found || settle_fineness(env, tilts, next, found);
+    return true;
 }
 
 static bool find_first_tilt(yule_env *env, yule_tilts *tilts, yule_tilted *tilt) {
     *tilt = (yule_tilted){.anchor = tilts->high, .spread = (tilts->high - tilts->low) / 16};
     double budget = first_tilt_budget;
-    bool settled = false;
-    if (!measure_tilt(env, tilts, tilt, &budget) ||
-        (budget >= 0 && !settle_fineness(env, tilts, tilt, &settled))) {
+    if (!measure_tilt(env, tilts, tilt, &budget)) {
         return false;
     }
-    tilts->known[0] = tilts->known[1] = settled ? 1 : 0;
-    tilts->ended[0] = tilts->ended[1] = !settled;
+    tilts->known[0] = tilts->known[1] = budget >= 0 ? 1 : 0;
+    tilts->ended[0] = tilts->ended[1] = budget < 0;
     return true;
 }
 

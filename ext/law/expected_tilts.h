@@ -5,16 +5,16 @@
 #ifndef YULE_LAW_EXPECTED_TILTS_H
 #define YULE_LAW_EXPECTED_TILTS_H
 
+#include "law/expected_plan.h"
 #include "law/expected_transform.h"
 
-enum { YULE_MAX_TILTS = 48, YULE_FINENESSES = 6 };
+enum { YULE_MAX_TILTS = 48 };
 
 /* The law with density f(x)·e^{theta·(x − anchor) − log_moment}, to a few digits. */
 typedef struct yule_tilted {
     double theta, anchor, log_moment;
     double offset, spread, skew; /* its mean less the anchor, its SD and its skewness */
     double cost;                 /* of finding it */
-    int fineness;                /* that the ladder needs for it */
 } yule_tilted;
 
 /* The rewards or the text of the clade must last as long as the pool; its tree is not used. */
@@ -24,12 +24,13 @@ typedef struct yule_tilts {
     int64_t start;
     yule_ages ages;
     double low, high;
-    yule_recursion *recursions[YULE_FINENESSES];
+    yule_recursion *recursions[YULE_MAX_FINENESS + 2];
     yule_tilted ladder[2 * YULE_MAX_TILTS + 1];
     int known[2];  /* how many below and above, with tilt 0 */
     bool ended[2]; /* no more can be had */
 } yule_tilts;
 
+/* For a fineness from −1 up. */
 const yule_recursion *yule_tilts_recursion(yule_env *env, yule_tilts *tilts, int fineness);
 
 /* The tilt with this index, below 0 for the lower side. *tilt is NULL if it is out of reach. */
@@ -41,8 +42,7 @@ double yule_tilted_level(const yule_tilted *tilt, double x);
 /* The x at which the level of `tilt` is that of `other` plus `gap`. */
 double yule_tilted_crossing(const yule_tilted *tilt, const yule_tilted *other, double gap);
 
-/* The error to aim for in the tilted density, relative to its peak. It grows with the depth of the
- * tail, where only the log of the density is of use. */
-double yule_tilted_tolerance(const yule_tilted *tilt);
+/* The x at which a tilt hands over to its neighbour in this direction, which must be known. */
+double yule_tilted_edge(const yule_tilted *tilt, int direction);
 
 #endif

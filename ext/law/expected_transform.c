@@ -1,12 +1,21 @@
 /* Marches the recursion from the tips' age to the clade's, in steps that adapt to the solution.
- * Lane 0 holds the real tilt, whose solution bounds the other lanes and gives them their scale. */
+ * Lane 0 holds the real tilt, whose solution bounds the other lanes and gives them their scale.
+ *
+ * What is marched is v·e^{c(s)·k}, which obeys the same recursion with c′·k added to −z·rate. Each
+ * lane steers its gauge c to keep the top state near 1. That takes out most of the change of v
+ * with age, so that steps are long, and with k, so that a ladder can interpolate it. */
 #include "law/expected_transform.h"
 
+#include "numeric/gauss.h"
 #include "numeric/simd.h"
 #include "numeric/special.h"
 
 #include <math.h>
+#include <stdlib.h>
 #include <string.h>
+
+/* A lane that has fallen to e^−40 of lane 0 is lifted no further, or it would overflow. */
+enum { LANE_NEGLIGIBLE = 40 };
 
 /* One state at one age, in units of 2^exponent. */
 typedef struct march_state {
@@ -15,6 +24,10 @@ typedef struct march_state {
     double source;                 /* lane 0 of the sum over splits */
 } march_state;
 
+typedef struct lane_numbers {
+    double re[YULE_MAX_LANES], im[YULE_MAX_LANES];
+} lane_numbers;
+
 typedef struct transform_march {
     const yule_recursion *recursion;
     size_t count; /* of the states that are marched */
@@ -22,6 +35,8 @@ typedef struct transform_march {
     double age, step;
     double hazards[YULE_RADAU_STAGES]; /* step·g/G */
     double cost;                       /* of a step */
+    lane_numbers gauge, drift;         /* c, and c′ during this step */
+    lane_numbers top_log;              /* log v of the top state */
     march_state *before, *after;
     int *exponents;
     yule_split *splits; /* with the exponents in their weights */
@@ -37,6 +52,10 @@ typedef struct transform_march {
 #include "law/expected_kernels.h"
 #endif
 
+static int32_t tips_of(const transform_march *march, size_t state) {
+    return march->recursion->plan.states[state].tips;
+}
+
 static bool begin_march(yule_env *env, const yule_recursion *recursion,
                         const yule_transform *transform, transform_march *march) {
     const yule_plan *plan = &recursion->plan;
@@ -45,7 +64,7 @@ static bool begin_march(yule_env *env, const yule_recursion *recursion,
         .recursion = recursion,
         .count = count,
         .tilt = transform->tilt,
-        .step = 1,
+        .step = transform->first_step > 0 ? transform->first_step : 1,
         .cost = YULE_MAX_LANES * (80.0 * (double)plan->split_count + 3000.0 * (double)count),
         .before = yule_take(env, count, sizeof *march->before),
         .after = yule_take(env, count, sizeof *march->after),
@@ -57,6 +76,10 @@ static bool begin_march(yule_env *env, const yule_recursion *recursion,
     }
     memcpy(march->frequencies + 1, transform->frequencies, sizeof transform->frequencies);
     memcpy(march->splits, plan->splits, plan->split_count * sizeof *march->splits);
+    for (int lane = 0; lane < YULE_MAX_LANES; lane++) {
+        march->drift.re[lane] = recursion->first_drift * march->tilt;
+        march->drift.im[lane] = recursion->first_drift * march->frequencies[lane];
+    }
     for (size_t i = 0; i < count; i++) {
         for (int lane = 0; lane < YULE_MAX_LANES; lane++) {
             march->before[i].re[lane] = march->after[i].re[lane] = 1;
@@ -65,15 +88,23 @@ static bool begin_march(yule_env *env, const yule_recursion *recursion,
     return true;
 }
 
-/* The largest relative error of the step just tried; infinite if it broke down. */
+/* The largest relative error of the step just tried; infinite if it broke down. The gauge has
+ * lifted a faint lane to the size of lane 0. Its errors are discounted, but only by the square
+ * root of that factor, since not every state is as faint as the top one. */
 static double step_error(const transform_march *march) {
+    double weights[YULE_MAX_LANES];
+    for (int lane = 0; lane < YULE_MAX_LANES; lane++) {
+        const double excess = march->gauge.re[lane] - march->gauge.re[0] +
+                              march->step * (march->drift.re[lane] - march->drift.re[0]);
+        weights[lane] = exp(-excess * tips_of(march, march->recursion->top));
+    }
     double largest = 0;
-    for (size_t i = 1; i < march->count; i++) {
+    for (size_t i = 0; i < march->count; i++) {
         double sum = 0;
         for (int lane = 0; lane < YULE_MAX_LANES; lane++) {
-            sum += march->after[i].errors[lane];
+            sum += weights[lane] * march->after[i].errors[lane];
         }
-        if (!(march->after[i].re[0] > 0 && sum >= 0)) {
+        if (!(sum >= 0)) {
             return INFINITY;
         }
         largest = sum > largest ? sum : largest;
@@ -84,11 +115,11 @@ static double step_error(const transform_march *march) {
 /* Bring every state back near 1, once one has strayed. */
 static void rescale_states(transform_march *march) {
     bool strayed = false;
-    for (size_t i = 1; i < march->count; i++) {
-        strayed |= march->before[i].re[0] > 0x1p100 || march->before[i].re[0] < 0x1p-100;
+    for (size_t i = 0; i < march->count; i++) {
+        strayed |= abs(ilogb(march->before[i].re[0])) > 100;
     }
     const yule_plan *plan = &march->recursion->plan;
-    for (size_t i = 1; strayed && i < march->count; i++) {
+    for (size_t i = 0; strayed && i < march->count; i++) {
         march_state *state = &march->before[i];
         const int shift = ilogb(state->re[0]);
         march->exponents[i] += shift;
@@ -107,17 +138,50 @@ static void rescale_states(transform_march *march) {
     }
 }
 
+/* Set the drift so that the top state would be 1 after the next step. It is kept within what
+ * branches alone could cause, or it would chase every zero of a lane. */
+static void steer_gauge(transform_march *march, double last_step) {
+    const yule_recursion *recursion = march->recursion;
+    const march_state *top = &march->before[recursion->top];
+    const double tips = tips_of(march, recursion->top);
+    const double horizon = fmax(march->step, last_step);
+    for (int lane = 0; lane < YULE_MAX_LANES; lane++) {
+        march->gauge.re[lane] += last_step * march->drift.re[lane];
+        march->gauge.im[lane] += last_step * march->drift.im[lane];
+        const double size = log(hypot(top->re[lane], top->im[lane])) +
+                            march->exponents[recursion->top] * YULE_LOG_2;
+        const double turn =
+            remainder(atan2(top->im[lane], top->re[lane]) - march->top_log.im[lane], 2 * YULE_PI);
+        const double phase = march->top_log.im[lane] + turn;
+        const double re = tips * march->drift.re[lane] - size / horizon -
+                          (size - march->top_log.re[lane]) / last_step;
+        const double im = tips * march->drift.im[lane] - phase / horizon - turn / last_step;
+        const double limit =
+            hypot(march->tilt, march->frequencies[lane]) * recursion->rates[recursion->top];
+        march->drift.re[lane] = fmin(fmax(re, -limit), limit) / tips;
+        if (tips * (march->gauge.re[lane] - march->gauge.re[0]) > LANE_NEGLIGIBLE) {
+            march->drift.re[lane] = fmin(march->drift.re[lane], march->drift.re[0]);
+        }
+        march->drift.im[lane] = fmin(fmax(im, -limit), limit) / tips;
+        march->top_log.re[lane] = size;
+        march->top_log.im[lane] = phase;
+    }
+}
+
 /* Whether older splits no longer matter, so that only branches remain. g/G falls with age, and a
  * source can gain on its state only under a positive tilt, by e^{tilt·rate·time} at most. */
 static bool only_branches_remain(const transform_march *march) {
     const yule_recursion *recursion = march->recursion;
+    if (recursion->crown && recursion->interpolated) {
+        return false;
+    }
     const double rest = 1 - march->age;
     const double gain = exp(fmax(march->tilt, 0) * recursion->width * rest);
     const double hazard = fmax(yule_age_hazard(recursion->ages, march->age),
                                yule_age_hazard(recursion->ages, 1) * gain);
     for (size_t i = recursion->crown ? 1 : march->count - 1; i < march->count; i++) {
         const double inflow = (recursion->plan.states[i].tips - 1) * hazard * rest;
-        if (!(inflow * fabs(march->before[i].source) < 1e-12 * march->before[i].re[0])) {
+        if (!(inflow * fabs(march->before[i].source) < 1e-12 * fabs(march->before[i].re[0]))) {
             return false;
         }
     }
@@ -125,7 +189,9 @@ static bool only_branches_remain(const transform_march *march) {
 }
 
 /* March until age 1, or until only branches remain, or until the budget is spent. */
-static bool run_march(yule_env *env, transform_march *march, double tolerance, double *budget) {
+static bool run_march(yule_env *env, transform_march *march, yule_transform *transform,
+                      double *budget) {
+    const double tolerance = transform->tolerance;
     const yule_ages ages = march->recursion->ages;
     const double first_step = fmin(1, 2 / (ages.birth + fabs(ages.growth)));
     for (bool done = false; !done && (*budget -= march->cost) >= 0;) {
@@ -141,17 +207,20 @@ static bool run_march(yule_env *env, transform_march *march, double tolerance, d
             return false;
         }
         const double error = step_error(march);
+        const double step = march->step;
+        march->step *= fmin(4, fmax(0.2, 0.9 * pow(tolerance / error, 0.1)));
         if (error <= tolerance) {
+            transform->first_step = march->age == 0 ? 0.9 * march->step : transform->first_step;
             march_state *const reached = march->after;
             march->after = march->before;
             march->before = reached;
-            march->age = march->step == rest ? 1 : march->age + march->step;
+            march->age = step == rest ? 1 : march->age + step;
             rescale_states(march);
+            steer_gauge(march, step);
             done = march->age == 1 || only_branches_remain(march);
         } else if (!(march->step > 1e-9 * march->age + 1e-100)) {
             *budget = -1;
         }
-        march->step *= fmin(3, fmax(0.2, 0.85 * pow(tolerance / error, 0.1)));
     }
     return true;
 }
@@ -200,10 +269,15 @@ static bool finish_march(const transform_march *march, yule_transform *transform
     } else {
         add_root_term(march, (yule_split){0, plan->root, 1}, &sum);
     }
-    transform->log_moment = sum.level + log(sum.re[0]);
-    for (int i = 0; i < YULE_TRANSFORM_POINTS; i++) {
-        transform->re[i] = sum.re[i + 1] / sum.re[0];
-        transform->im[i] = sum.im[i + 1] / sum.re[0];
+    /* A stem's root was paired with a tip. */
+    const double tips = tips_of(march, (size_t)plan->root) + (march->recursion->crown ? 0 : 1);
+    transform->log_moment = sum.level + log(sum.re[0]) - tips * march->gauge.re[0];
+    for (int lane = 1; lane < YULE_MAX_LANES; lane++) {
+        const double size = exp(tips * (march->gauge.re[0] - march->gauge.re[lane])) / sum.re[0];
+        const double cosine = size * cos(tips * march->gauge.im[lane]);
+        const double sine = size * sin(tips * march->gauge.im[lane]);
+        transform->re[lane - 1] = sum.re[lane] * cosine + sum.im[lane] * sine;
+        transform->im[lane - 1] = sum.im[lane] * cosine - sum.re[lane] * sine;
     }
     return isfinite(transform->log_moment);
 }
@@ -213,7 +287,7 @@ bool yule_transform_solve(yule_env *env, const yule_recursion *recursion, yule_t
     const uint64_t mark = yule_mark(env);
     transform_march march;
     if (!begin_march(env, recursion, transform, &march) ||
-        !run_march(env, &march, transform->tolerance, budget)) {
+        !run_march(env, &march, transform, budget)) {
         return false;
     }
     if (*budget >= 0 && !finish_march(&march, transform)) {

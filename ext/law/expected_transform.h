@@ -5,8 +5,7 @@
  * grows in proportion to k is taken out, as the ladder asks. With v = E e^{−zQ} on a subclade,
  *
  *     v′ = −z·rate·v + (k − 1)·(g/G)·(Σ weight·v_left·v_right − v).
- *
- * An array of rewards is a chain: state j holds its j youngest splits, at rate aₙ − aₙ₋ⱼ. */
+ */
 #ifndef YULE_LAW_EXPECTED_TRANSFORM_H
 #define YULE_LAW_EXPECTED_TRANSFORM_H
 
@@ -25,8 +24,11 @@ typedef struct yule_recursion {
     yule_plan plan;
     double *rates; /* of each state */
     yule_ages ages;
-    bool crown;   /* the root's split is at age 1 */
-    double width; /* the largest Q */
+    bool crown;         /* the root's split is at age 1 */
+    bool interpolated;  /* some splits are a ladder's, whose sizes need not add up */
+    double width;       /* the largest Q */
+    size_t top;         /* the largest state below the root */
+    double first_drift; /* its E Q near age 0, per tip and unit of age */
     yule_radau radau;
 } yule_recursion;
 
@@ -39,7 +41,8 @@ bool yule_recursion_of(yule_env *env, yule_pool *pool, const yule_clade *clade, 
 typedef struct yule_transform {
     double tilt;
     double frequencies[YULE_TRANSFORM_POINTS];
-    double tolerance; /* of one step, relative to the solution at the tilt */
+    double tolerance;  /* of one step, relative to the solution at the tilt */
+    double first_step; /* to try, or 0; it is left as a hint for a like transform */
     double log_moment;
     double re[YULE_TRANSFORM_POINTS], im[YULE_TRANSFORM_POINTS]; /* over M(tilt) */
 } yule_transform;

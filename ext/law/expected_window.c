@@ -8,9 +8,12 @@
 enum { WINDOW_QUANTITIES = 3, WINDOW_STRICT_TERMS = 400, WINDOW_MAX_TERMS = 6000 };
 
 /* Operations for the window of the law itself, for a tilted one, and for a strict one. */
-static const double first_window_budget = 4e11;
+static const double first_window_budget = 1e11;
 static const double window_budget = 3e10;
 static const double strict_window_budget = 2e9;
+
+/* What refining the ladder may change in the transform. The finer one is some 16 times better. */
+static const double ladder_tolerance = 2e-5;
 
 typedef struct window_term {
     double re, im;
@@ -28,9 +31,24 @@ struct yule_window {
     double ends[2]; /* one period, which holds all but a negligible part of the tilted law */
     window_term *terms;
     size_t count;
-    double floor; /* a sum below this has too few right digits */
+    double tolerance; /* of the tilted density, relative to its peak */
+    double floor;     /* a sum below this has too few right digits */
     window_view views[WINDOW_QUANTITIES];
 };
+
+/* Errors may grow with the depth of a tail, up to this factor, since mostly its log is of use. */
+static double depth_allowance(const yule_tilted *tilt, double most) {
+    return fmin(exp((tilt->theta * tilt->offset - tilt->log_moment) / 4), most);
+}
+
+/* Every fit needs the first window of a count or a topology, so that one is the least exacting. */
+static double window_tolerance(const yule_tilts *tilts, const yule_recursion *recursion,
+                               const yule_tilted *tilt) {
+    const double exact = tilts->clade.kind == YULE_CLADE_REWARDS ? 2e-11
+                         : tilt->theta == 0                      ? 1e-8
+                                                                 : 1e-9;
+    return (recursion->interpolated ? 1e-8 : exact) * depth_allowance(tilt, 100);
+}
 
 static double window_period(const yule_window *window) {
     return window->ends[1] - window->ends[0];
@@ -84,12 +102,13 @@ static bool evaluate_view(yule_env *env, void *state, double x, double *value) {
 static bool gather_terms(yule_env *env, const yule_recursion *recursion, bool strict,
                          yule_window *window, double *budget) {
     const double spacing = 2 * YULE_PI / window_period(window);
-    const double aim = yule_tilted_tolerance(&window->tilt);
+    const double aim = window->tolerance;
     double peak = 1;
+    yule_transform transform = {.tilt = window->tilt.theta};
     for (size_t capacity = 0; *budget >= 0;) {
         const double count = (double)window->count;
         const double tolerance = strict ? aim : fmin(aim * fmax(1, pow(count / 100, 3)), 1e-6);
-        yule_transform transform = {.tilt = window->tilt.theta, .tolerance = 100 * tolerance};
+        transform.tolerance = 10 * tolerance;
         for (int i = 0; i < YULE_TRANSFORM_POINTS; i++) {
             transform.frequencies[i] = (count + i + 1) * spacing;
         }
@@ -117,6 +136,34 @@ static bool gather_terms(yule_env *env, const yule_recursion *recursion, bool st
     return true;
 }
 
+/* The recursion that is fine enough for this tilt: the first that agrees with the one before. */
+static bool choose_recursion(yule_env *env, yule_tilts *tilts, const yule_tilted *tilt,
+                             const yule_recursion **recursion, double *budget) {
+    static const double multiples[YULE_TRANSFORM_POINTS] = {0.5, 1, 2, 3, 5, 8, 12};
+    const double allowed = ladder_tolerance * depth_allowance(tilt, 1000);
+    yule_transform transform = {.tilt = tilt->theta, .tolerance = allowed / 10};
+    for (int i = 0; i < YULE_TRANSFORM_POINTS; i++) {
+        transform.frequencies[i] = multiples[i] / tilt->spread;
+    }
+    for (int fineness = -1; fineness <= YULE_MAX_FINENESS && *budget >= 0; fineness++) {
+        const yule_transform coarser = transform;
+        *recursion = yule_tilts_recursion(env, tilts, fineness);
+        if (*recursion == NULL || !yule_transform_solve(env, *recursion, &transform, budget)) {
+            return false;
+        }
+        double change = fabs(transform.log_moment - coarser.log_moment);
+        for (int i = 0; i < YULE_TRANSFORM_POINTS; i++) {
+            change = fmax(change,
+                          hypot(transform.re[i] - coarser.re[i], transform.im[i] - coarser.im[i]));
+        }
+        if (fineness >= 0 && (change <= allowed || !(*recursion)->interpolated)) {
+            return true;
+        }
+    }
+    *budget = -1;
+    return true;
+}
+
 static yule_window *keep_window(yule_env *env, yule_pool *pool, const yule_window *draft,
                                 const double *edges) {
     yule_window *window = yule_pool_take(env, pool, 1, sizeof *window);
@@ -134,7 +181,7 @@ static yule_window *keep_window(yule_env *env, yule_pool *pool, const yule_windo
         const yule_curve_recipe recipe = {.f = {evaluate_view, view},
                                           .breaks = edges,
                                           .break_count = 2,
-                                          .absolute = 10 * yule_tilted_tolerance(&draft->tilt)};
+                                          .absolute = 10 * draft->tolerance};
         *view = (window_view){window, (yule_quantity)i, yule_curve_new(env, pool, &recipe)};
         if (view->curve == NULL) {
             return NULL;
@@ -145,18 +192,25 @@ static yule_window *keep_window(yule_env *env, yule_pool *pool, const yule_windo
 
 bool yule_window_new(yule_env *env, yule_tilts *tilts, const yule_tilted *tilt, bool strict,
                      yule_window **window) {
+    const yule_recursion *recursion = yule_tilts_recursion(env, tilts, 0);
+    if (recursion == NULL) {
+        return false;
+    }
+    const double tolerance = window_tolerance(tilts, recursion, tilt);
     /* The neighbours bound the tilted tails, by Chernoff's inequality. */
-    const double gap = -log(yule_tilted_tolerance(tilt));
-    const double edges[] = {yule_tilted_crossing(tilt, tilt - 1, 0),
-                            yule_tilted_crossing(tilt, tilt + 1, 0)};
+    const double gap = -log(tolerance);
+    const double edges[] = {yule_tilted_edge(tilt, -1), yule_tilted_edge(tilt, 1)};
     yule_window draft = {.tilt = *tilt,
+                         .tolerance = tolerance,
                          .ends = {fmax(tilts->low, yule_tilted_crossing(tilt, tilt - 1, gap)),
                                   fmin(tilts->high, yule_tilted_crossing(tilt, tilt + 1, gap))}};
     double budget = tilt->theta == 0 ? first_window_budget : window_budget;
     budget = strict ? strict_window_budget : budget;
-    const yule_recursion *recursion = yule_tilts_recursion(env, tilts, tilt->fineness);
+    if (recursion->interpolated && !choose_recursion(env, tilts, tilt, &recursion, &budget)) {
+        return false;
+    }
     const uint64_t mark = yule_mark(env);
-    if (recursion == NULL || !gather_terms(env, recursion, strict, &draft, &budget)) {
+    if (!gather_terms(env, recursion, strict, &draft, &budget)) {
         return false;
     }
     *window = budget >= 0 ? keep_window(env, tilts->pool, &draft, edges) : NULL;
