@@ -3,7 +3,6 @@
 #include "law/pd.h"
 
 #include "numeric/peak.h"
-#include "numeric/special.h"
 
 #include <float.h>
 #include <math.h>
@@ -66,21 +65,22 @@ static void pd_add_kinks(const yule_pd *pd, double above, double unit, double *b
 }
 
 /* A forecast's tail is exponential, so 100 times its mean is as good as no bound. */
-static bool pd_overlap_log_integral(yule_env *env, pd_overlap *overlap, double *value) {
+static bool pd_overlap_log_integral(yule_env *env, pd_overlap *overlap, double known,
+                                    double *value) {
     const double unit = overlap->first->t / overlap->second->t;
     const double reach = overlap->second->shape.splits == YULE_PD_ANY
                              ? 100 * (1 + yule_pd_outline(&overlap->second->shape).mean)
                              : overlap->second_place.below;
     double breaks[2 * YULE_PD_KINKS + 2] = {0, fmin(reach, overlap->first_place.below * unit)};
     size_t count = 2;
-    *value = -INFINITY;
+    *value = known;
     if (breaks[1] <= 0 || overlap->second_place.below <= 0) {
         return true;
     }
     pd_add_kinks(overlap->first, overlap->first_place.above, unit, breaks, &count);
     pd_add_kinks(overlap->second, overlap->second_place.above, 1, breaks, &count);
     return yule_peak_log_integral(env, (yule_function){pd_overlap_integrand, overlap}, breaks,
-                                  count, value);
+                                  count, known, value);
 }
 
 bool yule_pd_log_exceeds(yule_env *env, const yule_pd *first, const yule_pd *second,
@@ -100,10 +100,9 @@ bool yule_pd_log_exceeds(yule_env *env, const yule_pd *first, const yule_pd *sec
         }
         certain += yule_pd_log_atom(&second->shape);
     }
-    if (!pd_overlap_log_integral(env, &overlap, value)) {
+    if (!pd_overlap_log_integral(env, &overlap, certain, value)) {
         return false;
     }
-    *value = yule_log_add(*value, certain);
     *value = *value > 0 ? 0 : *value;
     return true;
 }

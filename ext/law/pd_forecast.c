@@ -13,7 +13,7 @@
 #include <float.h>
 #include <math.h>
 
-enum { FORECAST_HALVINGS = 6, FORECAST_MAX_NODES = 20000 };
+enum { FORECAST_HALVINGS = 6, FORECAST_MAX_NODES = 20000, FORECAST_PIECES = 48 };
 
 /* With this many splits, and this variance of their summed ages, the poles off the real axis
  * weigh less than e^{−40}. */
@@ -84,14 +84,11 @@ static bool find_forecast_saddle(yule_env *env, const yule_pd_shape *shape, yule
 /* log(e^{−θ}/gap), in the form that does not cancel. Near the pole, where the gap is lost to
  * rounding, the odds stand in for it; that is as if r had been rounded differently. */
 static double forecast_log_transform(const forecast_saddle *saddle) {
-    if (saddle->q < 0.5) {
-        return -saddle->rate - log1p(-saddle->q);
+    if (fabs(saddle->age.rate - log1p(saddle->odds)) < YULE_LOG_2 &&
+        (saddle->q >= 0.5 || fabs(saddle->r) < saddle->rate)) {
+        return saddle->r - log1p(saddle->r / saddle->age.edge);
     }
-    const double z = saddle->age.rate;
-    if (fabs(z - log1p(saddle->odds)) > YULE_LOG_2) {
-        return log1p(saddle->odds) - saddle->rate;
-    }
-    return saddle->r - log1p(saddle->r / saddle->age.edge);
+    return (saddle->q < 0.5 ? -log1p(-saddle->q) : log1p(saddle->odds)) - saddle->rate;
 }
 
 static double complex forecast_log1p(double complex u) {
@@ -190,8 +187,38 @@ static bool mix_forecast(yule_env *env, const yule_pd_shape *shape, yule_pd_part
     return true;
 }
 
+/* The density is e^{−θ(m + y)}·Σ C(m + k − 1, k)·θ^k·B_k(y), and one pass of de Boor's recurrence
+ * gives every B_k(y). row[i + 1] is the k-th term at the same place in piece i. */
+static double forecast_spline_log_density(const yule_pd_shape *shape, double y) {
+    const double m = (double)shape->start;
+    const int piece = (int)y;
+    const double x = y - piece;
+    double row[FORECAST_PIECES + 1] = {0, m * shape->rate};
+    double sum = row[piece + 1];
+    for (int k = 2; k <= piece + 2 || row[piece + 1] > FORECAST_NEGLIGIBLE * sum; k++) {
+        const double gain = shape->rate * (m + k - 1) / (k * (k - 1));
+        for (int i = piece < k ? piece : k - 1; i >= 0; i--) {
+            row[i + 1] = gain * ((x + i) * row[i + 1] + (k - i - x) * row[i]);
+        }
+        sum += row[piece + 1];
+    }
+    return log(sum) - shape->rate * (m + y);
+}
+
+/* Whether that pass is short, and its terms stay inside the range of a double. */
+static bool suits_forecast_spline(const yule_pd_shape *shape, double y) {
+    const double length = shape->rate * y;
+    return y < FORECAST_PIECES &&
+           length + sqrt((double)shape->start * length) < FORECAST_MANY_SPLITS &&
+           (y + 2) * log(shape->rate / (y + 2)) > -500;
+}
+
 static bool forecast_part(yule_env *env, const yule_pd_shape *shape, yule_pd_part part, double y,
                           double *value) {
+    if (part == YULE_PD_DENSITY && suits_forecast_spline(shape, y)) {
+        *value = forecast_spline_log_density(shape, y);
+        return true;
+    }
     if (y < 1e-3 / (1 + (double)shape->start * shape->rate)) {
         return mix_forecast(env, shape, part, y, 1, value);
     }

@@ -6,6 +6,9 @@
 
 #include <math.h>
 
+/* Below this y, where s could underflow, the lower tail is c·y^k to rounding. */
+#define ROOTLESS_POWER_LAW 1e-40
+
 /* The age of the oldest split, and the length of the stem above it. They sum to 1. */
 typedef struct crown_age {
     double age, stem;
@@ -104,13 +107,8 @@ static bool rootless_part(yule_env *env, const yule_pd_shape *shape, yule_pd_par
         count += breaks[count] > 0 && breaks[count] < integral.length;
     }
     breaks[count++] = integral.length;
-    double inner = 0;
-    if (!yule_peak_log_integral(env, (yule_function){crown_integrand, &integral}, breaks, count,
-                                &inner)) {
-        return false;
-    }
-    *value = yule_log_add(*value, inner);
-    return true;
+    return yule_peak_log_integral(env, (yule_function){crown_integrand, &integral}, breaks, count,
+                                  *value, value);
 }
 
 bool yule_rootless_log_at(yule_env *env, const yule_pd_shape *shape, yule_pd_part part,
@@ -127,8 +125,13 @@ bool yule_rootless_log_at(yule_env *env, const yule_pd_shape *shape, yule_pd_par
     if (part != YULE_PD_DENSITY) {
         direct = place.above < yule_pd_pivot(shape) ? YULE_PD_LOWER : YULE_PD_UPPER;
     }
+    const double y = place.above;
+    place.above = y > 0 ? fmax(y, ROOTLESS_POWER_LAW) : 0;
     if (!rootless_part(env, shape, direct, place, value)) {
         return false;
+    }
+    if (y < place.above && shape->splits != YULE_PD_ANY) {
+        *value += (double)(shape->splits - (part == YULE_PD_DENSITY)) * log(y / place.above);
     }
     *value = direct == part ? *value : yule_log1mexp(*value);
     return true;
@@ -161,14 +164,13 @@ bool yule_rootless_moments(yule_env *env, const yule_pd_shape *shape, yule_pd_mo
     crown_moment moment = {shape, -1};
     const yule_function f = {crown_moment_integrand, &moment};
     double value = 0;
-    if (!yule_peak_log_integral(env, f, ends, 2, &value)) {
+    if (!yule_peak_log_integral(env, f, ends, 2, -INFINITY, &value)) {
         return false;
     }
     moment.mean = exp(value);
-    if (!yule_peak_log_integral(env, f, ends, 2, &value)) {
+    if (!yule_peak_log_integral(env, f, ends, 2, yule_pd_log_atom(shape) + 2 * value, &value)) {
         return false;
     }
-    value = yule_log_add(value, yule_pd_log_atom(shape) + 2 * log(moment.mean));
     *moments = (yule_pd_moments){moment.mean, exp(value / 2)};
     return true;
 }

@@ -51,7 +51,7 @@ bool yule_pd_log_at(yule_env *env, const yule_pd_shape *shape, yule_pd_part part
     return true;
 }
 
-/* The stem is shorter than t by the oldest age, whose median stands in for its mean. */
+/* Without the stem, Y gains the oldest age, whose mean is only approximated here. */
 yule_pd_moments yule_pd_outline(const yule_pd_shape *shape) {
     const double rate = shape->rate;
     if (shape->splits == YULE_PD_ANY) {

@@ -29,6 +29,8 @@ static const double sum_panel_weights[SUM_PANEL_NODES] = {
     0.09472530522753425,  0.09130170752246179,  0.08457825969750127,  0.07479799440828837,
     0.06231448562776694,  0.04757925584124639,  0.031126761969323947, 0.013576229705877048};
 
+static const double sum_midpoints[YULE_MAX_LANES] = {0.5, 1.5, 2.5, 3.5, 4.5, 5.5, 6.5, 7.5};
+
 /* Taylor's series of sin x/x − 1 in x², enough for |x| ≤ π/2. */
 static const double sum_sine_series[] = {-1.0 / 6,
                                          1.0 / 120,
@@ -101,6 +103,8 @@ static double spline_log_tail(const yule_env *env, sum_frame frame, int directio
     double sum = 0;
     double highest = 0;
     double height = 0;
+    double falls[SUM_PANEL_NODES] = {0}; /* across a panel of the last width */
+    double last_width = 0;
     while (piece >= 0 && piece < frame.k && height >= SUM_NEGLIGIBLE * highest) {
         const double room = direction < 0 ? x : 1 - x;
         const double width = fmin(room, widest);
@@ -110,8 +114,13 @@ static double spline_log_tail(const yule_env *env, sum_frame frame, int directio
             xs[i] = x + direction * width * sum_panel_nodes[i];
         }
         YULE_PICK(env, spline_values)((int)frame.k, piece, xs, SUM_PANEL_NODES, values);
+        for (int i = 0; i < SUM_PANEL_NODES && width != last_width; i++) {
+            falls[i] = exp(-rate * direction * width * sum_panel_nodes[i]);
+        }
+        last_width = width;
+        const double level = exp(-rate * direction * walked);
         for (int i = 0; i < SUM_PANEL_NODES; i++) {
-            height = values[i] * exp(-rate * direction * (walked + width * sum_panel_nodes[i]));
+            height = values[i] * level * falls[i];
             highest = height > highest ? height : highest;
             sum += width * sum_panel_weights[i] * height;
         }

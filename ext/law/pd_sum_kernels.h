@@ -20,79 +20,111 @@ YULE_TARGET static void YULE_KERNEL(spline_values)(int k, int piece, const doubl
     }
 }
 
-/* e^{iθ} − 1, and θ − sin θ, each precise for small θ too. */
-YULE_TARGET __attribute__((always_inline)) static inline void
-YULE_KERNEL(turn_by)(const YULE_VECTOR *angle, YULE_VECTOR *real, YULE_VECTOR *imag,
-                     YULE_VECTOR *lag) {
-    const YULE_VECTOR turns = (*angle * (0.5 / YULE_PI) + SUM_ROUNDER) - SUM_ROUNDER;
-    const YULE_VECTOR half = *angle / 2 - turns * YULE_PI;
+#define SUM_INLINE YULE_TARGET __attribute__((always_inline)) static inline
+#define SUM_NUMBER YULE_KERNEL(sum_number)
+#define SUM_TURN YULE_KERNEL(sum_turn)
+
+/* The complex numbers 1 + real + i·imag. Without the 1, rounding would grow with the power k. */
+typedef struct SUM_NUMBER {
+    YULE_VECTOR real, imag;
+} SUM_NUMBER;
+
+/* e^{iθ}, and θ − sin θ, which is precise for small θ too. */
+typedef struct SUM_TURN {
+    SUM_NUMBER phase;
+    YULE_VECTOR lag;
+} SUM_TURN;
+
+SUM_INLINE SUM_NUMBER YULE_KERNEL(sum_product)(SUM_NUMBER a, SUM_NUMBER b) {
+    return (SUM_NUMBER){a.real + b.real + a.real * b.real - a.imag * b.imag,
+                        a.imag + b.imag + a.real * b.imag + a.imag * b.real};
+}
+
+SUM_INLINE SUM_NUMBER YULE_KERNEL(sum_square)(SUM_NUMBER a) {
+    const YULE_VECTOR twice = 2 * a.imag;
+    return (SUM_NUMBER){a.real * (a.real + 2) - a.imag * a.imag, twice * a.real + twice};
+}
+
+SUM_INLINE SUM_TURN YULE_KERNEL(turn_sum)(SUM_TURN a, SUM_TURN b) {
+    return (SUM_TURN){YULE_KERNEL(sum_product)(a.phase, b.phase),
+                      a.lag + b.lag - a.phase.real * b.phase.imag - a.phase.imag * b.phase.real};
+}
+
+/* The turns by the angles (j + 1/2)·step of the first vector, and the turn from each vector to
+ * the next. The sines are those of the half angles, reduced to [−π/2, π/2]. */
+SUM_INLINE SUM_TURN YULE_KERNEL(first_turns)(double step, SUM_TURN *stride) {
+    const YULE_VECTOR angle = YULE_LOAD(sum_midpoints) * step;
+    const YULE_VECTOR turns = (angle * (0.5 / YULE_PI) + SUM_ROUNDER) - SUM_ROUNDER;
+    const YULE_VECTOR half = angle / 2 - turns * YULE_PI;
     const YULE_VECTOR square = half * half;
-    YULE_VECTOR sine_rest = {0};
-    YULE_VECTOR cosine_rest = {0};
+    const YULE_VECTOR zero = {0};
+    YULE_VECTOR sine_rest = zero;
+    YULE_VECTOR cosine_rest = zero;
 #pragma GCC unroll 10
     for (int j = (int)YULE_COUNT(sum_sine_series) - 1; j >= 0; j--) {
-        sine_rest = (sine_rest + sum_sine_series[j]) * square;
-        cosine_rest = (cosine_rest + sum_sine_series[j] * (2 * j + 3)) * square;
+        sine_rest = sine_rest * square + sum_sine_series[j];
+        cosine_rest = cosine_rest * square + sum_sine_series[j] * (2 * j + 3);
     }
-    const YULE_VECTOR sine = half + half * sine_rest;
-    *real = -2 * sine * sine;
-    *imag = 2 * (sine + sine * cosine_rest);
-    *lag = turns * (2 * YULE_PI) - 2 * (half * sine_rest + sine * cosine_rest);
+    sine_rest *= half * square;
+    cosine_rest *= square;
+    const YULE_VECTOR sine = half + sine_rest;
+    const SUM_TURN turn = {{-2 * sine * sine, 2 * (sine + sine * cosine_rest)},
+                           turns * (2 * YULE_PI) - 2 * (sine_rest + sine * cosine_rest)};
+    const int last = YULE_LANES - 1;
+    *stride = YULE_KERNEL(turn_sum)(
+        (SUM_TURN){{zero + turn.phase.real[0], zero + turn.phase.imag[0]}, zero + turn.lag[0]},
+        (SUM_TURN){{zero + turn.phase.real[last], zero + turn.phase.imag[last]},
+                   zero + turn.lag[last]});
+    return turn;
 }
 
-/* M(iω)·e^{iωy/k} − 1, with M − 1 in the form that tilt.c gives. */
-YULE_TARGET __attribute__((always_inline)) static inline void
-YULE_KERNEL(line_base)(const sum_line *line, const YULE_VECTOR *omega, YULE_VECTOR *real,
-                       YULE_VECTOR *imag) {
-    const double z = line->age.rate;
-    const YULE_VECTOR edge_angle = *omega * (z < SUM_UNTRUNCATED ? 1.0 : 0.0);
-    const YULE_VECTOR shift_angle = *omega * line->share;
-    YULE_VECTOR edge_real, edge_imag, lag;
-    YULE_VECTOR shift_real, shift_imag, unused;
-    YULE_KERNEL(turn_by)(&edge_angle, &edge_real, &edge_imag, &lag);
-    YULE_KERNEL(turn_by)(&shift_angle, &shift_real, &shift_imag, &unused);
-    const YULE_VECTOR top_real = line->age.edge * edge_real;
-    const YULE_VECTOR top_imag = z * line->age.mean * *omega + line->age.edge * lag;
+/* M(iω), in the form that tilt.c gives. */
+SUM_INLINE SUM_NUMBER YULE_KERNEL(age_transform)(const yule_tilt *age, const YULE_VECTOR *omega,
+                                                 SUM_TURN turn) {
+    const double z = age->rate;
+    const YULE_VECTOR real = age->edge * turn.phase.real;
+    const YULE_VECTOR imag = z * age->mean * *omega + age->edge * turn.lag;
     const YULE_VECTOR inverse = -1 / (z * z + *omega * *omega);
-    const YULE_VECTOR excess_real = (top_real * z + top_imag * *omega) * inverse;
-    const YULE_VECTOR excess_imag = (top_imag * z - top_real * *omega) * inverse;
-    *real = (excess_real + shift_real) + (excess_real * shift_real - excess_imag * shift_imag);
-    *imag = (excess_imag + shift_imag) + (excess_real * shift_imag + excess_imag * shift_real);
+    return (SUM_NUMBER){(real * z + imag * *omega) * inverse, (imag * z - real * *omega) * inverse};
 }
 
-/* Σ Re M(iω)^k·e^{iωy} over the line's nodes, each term over (shift + iω) for a tail. The powers
- * are held less 1, or rounding would grow with k. Two vectors go together, to hide latency. */
+/* Σ Re (M(iω)·e^{iωy/k})^k over the line's nodes, each term over shift + iω for a tail. Three
+ * vectors are raised together, since one alone would wait on each product. */
 YULE_TARGET static double YULE_KERNEL(line_sum)(const sum_line *line) {
-    static const double midpoints[YULE_MAX_LANES] = {0.5, 1.5, 2.5, 3.5, 4.5, 5.5, 6.5, 7.5};
     const int top_bit = 63 - __builtin_clzll((unsigned long long)line->k);
+    SUM_TURN edge_stride;
+    SUM_TURN center_stride;
+    SUM_TURN edge =
+        YULE_KERNEL(first_turns)(line->age.rate < SUM_UNTRUNCATED ? line->step : 0, &edge_stride);
+    SUM_NUMBER center = YULE_KERNEL(first_turns)(line->step * line->share, &center_stride).phase;
     YULE_VECTOR sum = {0};
-    for (int at = 0; at < line->nodes; at += 2 * YULE_LANES) {
-        YULE_VECTOR omega[2], base_real[2], base_imag[2], real[2], imag[2];
-#pragma GCC unroll 2
-        for (int j = 0; j < 2; j++) {
-            omega[j] = (YULE_LOAD(midpoints) + (double)(at + j * YULE_LANES)) * line->step;
-            YULE_KERNEL(line_base)(line, &omega[j], &base_real[j], &base_imag[j]);
-            real[j] = base_real[j];
-            imag[j] = base_imag[j];
+    for (int at = 0; at < line->nodes; at += 3 * YULE_LANES) {
+        YULE_VECTOR omega[3];
+        SUM_NUMBER base[3];
+        SUM_NUMBER power[3];
+#pragma GCC unroll 3
+        for (int j = 0; j < 3; j++) {
+            omega[j] = (YULE_LOAD(sum_midpoints) + (double)(at + j * YULE_LANES)) * line->step;
+            power[j] = base[j] = YULE_KERNEL(sum_product)(
+                YULE_KERNEL(age_transform)(&line->age, &omega[j], edge), center);
+            edge = YULE_KERNEL(turn_sum)(edge, edge_stride);
+            center = YULE_KERNEL(sum_product)(center, center_stride.phase);
         }
         for (int bit = top_bit - 1; bit >= 0; bit--) {
-#pragma GCC unroll 2
-            for (int j = 0; j < 2; j++) {
-                const YULE_VECTOR re = real[j] * real[j] + (2 * real[j] - imag[j] * imag[j]);
-                const YULE_VECTOR im = 2 * imag[j] * real[j] + 2 * imag[j];
-                real[j] = re;
-                imag[j] = im;
+#pragma GCC unroll 3
+            for (int j = 0; j < 3; j++) {
+                power[j] = YULE_KERNEL(sum_square)(power[j]);
                 if (line->k >> bit & 1) {
-                    real[j] = (re + base_real[j]) + (re * base_real[j] - im * base_imag[j]);
-                    imag[j] = (im + base_imag[j]) + (re * base_imag[j] + im * base_real[j]);
+                    power[j] = YULE_KERNEL(sum_product)(power[j], base[j]);
                 }
             }
         }
-#pragma GCC unroll 2
-        for (int j = 0; j < 2; j++) {
-            sum += line->is_tail ? ((1 + real[j]) * line->shift + imag[j] * omega[j]) /
+#pragma GCC unroll 3
+        for (int j = 0; j < 3; j++) {
+            const YULE_VECTOR real = 1 + power[j].real;
+            sum += line->is_tail ? (real * line->shift + power[j].imag * omega[j]) /
                                        (line->shift * line->shift + omega[j] * omega[j])
-                                 : 1 + real[j];
+                                 : real;
         }
     }
     double total = 0;
@@ -102,4 +134,7 @@ YULE_TARGET static double YULE_KERNEL(line_sum)(const sum_line *line) {
     return total;
 }
 
+#undef SUM_INLINE
+#undef SUM_NUMBER
+#undef SUM_TURN
 #undef YULE_LANES

@@ -93,7 +93,11 @@ static bool fit_piece(yule_env *env, const yule_curve_recipe *recipe, curve_piec
         return true;
     }
     chebyshev_series_of(values, cosines, piece->series);
-    const double allowed = recipe->absolute + fmax(recipe->relative, 4 * DBL_EPSILON) * least;
+    /* No series is better than the rounding of its points' positions allows. */
+    const double blur =
+        4 * DBL_EPSILON * fabs(piece_middle(piece) / piece_radius(piece) * piece->series[1]);
+    const double allowed =
+        recipe->absolute + fmax(recipe->relative, 4 * DBL_EPSILON) * least + blur;
     double error = 0;
     for (int j = YULE_CURVE_POINTS - CURVE_CHECKED_TERMS; j < YULE_CURVE_POINTS; j++) {
         error += fabs(piece->series[j]);

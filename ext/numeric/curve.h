@@ -15,7 +15,8 @@ typedef struct yule_curve_recipe {
     yule_function f;      /* its state must last as long as the pool */
     const double *breaks; /* finite and ascending: both ends, and any kinks between; copied */
     size_t break_count;
-    double absolute, relative; /* the error allowed is absolute + relative·|f| */
+    double absolute,
+        relative; /* the error allowed is absolute + relative·|f|, beside x's rounding */
     /* f itself answers this many calls on a piece before the piece is tabulated, which spares a
      * curve that is seldom used. Leave it 0 unless the tolerance is near rounding. */
     int patience;

@@ -2,6 +2,8 @@
  * peak can hide nothing between them but that peak, which lies beside the highest node. */
 #include "numeric/peak.h"
 
+#include "numeric/special.h"
+
 #include <float.h>
 #include <math.h>
 
@@ -44,6 +46,7 @@ typedef struct peak_panel {
 
 typedef struct peak_search {
     yule_function f;
+    double known;
     peak_panel *panels; /* still to do */
     size_t count, capacity;
     double top;    /* the highest value of f so far */
@@ -130,7 +133,7 @@ static bool peak_refine(yule_env *env, peak_search *search, peak_panel panel) {
     double error = 0;
     const double area = width * peak_mean(points, search->top, &error);
     const double tolerance = PEAK_TOLERANCE + 16 * DBL_EPSILON * fabs(search->top);
-    if (width * error <= tolerance * (search->sum + area) ||
+    if (width * error <= tolerance * (search->sum + area + exp(search->known - search->top)) ||
         width <= 64 * DBL_EPSILON * fabs(panel.low.x)) {
         search->sum += area;
         return true;
@@ -159,9 +162,9 @@ static bool peak_begin(yule_env *env, peak_search *search, const double *breaks,
 }
 
 bool yule_peak_log_integral(yule_env *env, yule_function f, const double *breaks,
-                            size_t break_count, double *value) {
+                            size_t break_count, double known, double *value) {
     const uint64_t mark = yule_mark(env);
-    peak_search search = {.f = f, .top = -INFINITY};
+    peak_search search = {.f = f, .known = known, .top = -INFINITY};
     bool ok = peak_begin(env, &search, breaks, break_count);
     for (int done = 0; ok && search.count > 0; done++) {
         const peak_panel panel = peak_pop(&search);
@@ -173,6 +176,6 @@ bool yule_peak_log_integral(yule_env *env, yule_function f, const double *breaks
                                     : yule_fail_accuracy(env, "an integral did not converge");
     }
     yule_rewind(env, mark);
-    *value = search.top + log(search.sum);
+    *value = yule_log_add(known, search.top + log(search.sum));
     return ok;
 }
