@@ -21,6 +21,9 @@ enum { FORECAST_HALVINGS = 6, FORECAST_MAX_NODES = 20000, FORECAST_PIECES = 48 }
 #define FORECAST_SMOOTH_VARIANCE 2.5
 #define FORECAST_NEGLIGIBLE 1e-17
 
+/* An upper tail that is smaller loses too many digits as 1 less the lower. */
+#define FORECAST_LEAST_COMPLEMENT 0.01
+
 typedef struct forecast_saddle {
     double m, rate, y;
     bool is_tail; /* the integrand has the further factor 1/r */
@@ -187,20 +190,35 @@ static bool mix_forecast(yule_env *env, const yule_pd_shape *shape, yule_pd_part
     return true;
 }
 
-/* The density is e^{−θ(m + y)}·Σ C(m + k − 1, k)·θ^k·B_k(y), and one pass of de Boor's recurrence
- * gives every B_k(y). row[i + 1] is the k-th term at the same place in piece i. */
-static double forecast_spline_log_density(const yule_pd_shape *shape, double y) {
+/* With w_k = C(m + k − 1, k), the density and the lower tail are e^{−θ(m + y)} times
+ *
+ *     Σ w_{k+1}·θ^{k+1}·B_{k+1}(y)   and   Σ c(k, i)·θ^k·B_{k+1}(y − i),
+ *
+ * where c(k, i) = c(k − 1, i) + c(k, i − 1), plus w_k at i = 0. One pass of de Boor's recurrence
+ * gives all the splines: row[i + 1] is w_k·θ^k·B_{k+1} in piece i, and counts[i] is c(k, i)/w_k. */
+static double forecast_by_spline(const yule_pd_shape *shape, bool is_tail, double y) {
     const double m = (double)shape->start;
     const int piece = (int)y;
     const double x = y - piece;
-    double row[FORECAST_PIECES + 1] = {0, m * shape->rate};
-    double sum = row[piece + 1];
-    for (int k = 2; k <= piece + 2 || row[piece + 1] > FORECAST_NEGLIGIBLE * sum; k++) {
-        const double gain = shape->rate * (m + k - 1) / (k * (k - 1));
-        for (int i = piece < k ? piece : k - 1; i >= 0; i--) {
-            row[i + 1] = gain * ((x + i) * row[i + 1] + (k - i - x) * row[i]);
+    double row[FORECAST_PIECES + 1] = {0, 1};
+    double counts[FORECAST_PIECES] = {0};
+    double sum = 0;
+    double term = 0;
+    for (int k = 0; k <= piece + 1 || term > FORECAST_NEGLIGIBLE * sum; k++) {
+        const double growth = (m + k) / (k + 1); /* w_{k+1}/w_k */
+        const double shrinkage = 1 / growth;
+        double count = 1;
+        term = is_tail ? 0 : shape->rate * growth * row[piece + 1];
+        for (int i = 0; is_tail && i <= piece; i++) {
+            count += counts[i];
+            term += count * row[piece - i + 1];
+            counts[i] = count * shrinkage;
         }
-        sum += row[piece + 1];
+        sum += term;
+        const double gain = shape->rate * growth / (k + 1);
+        for (int i = piece <= k ? piece : k + 1; i >= 0; i--) {
+            row[i + 1] = gain * ((x + i) * row[i + 1] + (k + 2 - i - x) * row[i]);
+        }
     }
     return log(sum) - shape->rate * (m + y);
 }
@@ -215,9 +233,12 @@ static bool suits_forecast_spline(const yule_pd_shape *shape, double y) {
 
 static bool forecast_part(yule_env *env, const yule_pd_shape *shape, yule_pd_part part, double y,
                           double *value) {
-    if (part == YULE_PD_DENSITY && suits_forecast_spline(shape, y)) {
-        *value = forecast_spline_log_density(shape, y);
-        return true;
+    if (suits_forecast_spline(shape, y)) {
+        *value = forecast_by_spline(shape, part != YULE_PD_DENSITY, y);
+        if (part != YULE_PD_UPPER || *value < -FORECAST_LEAST_COMPLEMENT) {
+            *value = part == YULE_PD_UPPER ? yule_log1mexp(*value) : *value;
+            return yule_work(env, 10000);
+        }
     }
     if (y < 1e-3 / (1 + (double)shape->start * shape->rate)) {
         return mix_forecast(env, shape, part, y, 1, value);

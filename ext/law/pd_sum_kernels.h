@@ -121,10 +121,12 @@ YULE_TARGET static double YULE_KERNEL(line_sum)(const sum_line *line) {
         }
 #pragma GCC unroll 3
         for (int j = 0; j < 3; j++) {
-            const YULE_VECTOR real = 1 + power[j].real;
-            sum += line->is_tail ? (real * line->shift + power[j].imag * omega[j]) /
-                                       (line->shift * line->shift + omega[j] * omega[j])
-                                 : real;
+            YULE_VECTOR term = 1 + power[j].real;
+            if (line->is_tail) {
+                term = (term * line->shift + power[j].imag * omega[j]) /
+                       (line->shift * line->shift + omega[j] * omega[j]);
+            }
+            sum += term;
         }
     }
     double total = 0;
