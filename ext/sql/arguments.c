@@ -245,7 +245,15 @@ int64_t yule_whole(const yule_call *call, yule_parameter_id id) {
     if (fabs(number) < 0x1p53) {
         return (int64_t)number;
     }
-    return yule_has(call, id) ? sqlite3_value_int64(call->values[id]) : 0;
+    if (!yule_has(call, id)) {
+        return 0;
+    }
+    /* SQLite stops reading text such as '1e18' at the exponent. */
+    const int64_t digits = sqlite3_value_int64(call->values[id]);
+    if ((double)digits == number) {
+        return digits;
+    }
+    return number < 0x1p63 ? (int64_t)number : INT64_MAX;
 }
 
 bool yule_is_text(const yule_call *call, yule_parameter_id id) {

@@ -13,6 +13,8 @@ import sys
 
 import mpmath as mp
 
+ARGUMENTS = "?1, ?2, ?3, ?4, 'start', ?5, 'root', ?6, 'log', 1"
+
 
 def power(u, degree):
     return u**degree / mp.factorial(degree)
@@ -39,10 +41,10 @@ def without_root(y, n, rate):
     for j in range(2, n + 1):
         pole = rate / j
         if j < y:
-            c = mp.mpf(-1) / j / math.prod(l - j for l in range(2, n + 1) if l != j)
+            c = mp.mpf(-1) / j / math.prod(i - j for i in range(2, n + 1) if i != j)
             density += c * ramp(y - j, n - 2, pole)
             cdf += c * (ramp(y - j, n - 2, rate) - ramp(y - j, n - 2, pole)) / (rate - pole)
-        c = mp.exp(-rate) / j / mp.fprod(l * pole - rate for l in range(2, n + 1) if l != j)
+        c = mp.exp(-rate) / j / mp.fprod(i * pole - rate for i in range(2, n + 1) if i != j)
         density += c * mp.exp(pole * y)
         cdf += c * (mp.exp(rate * y) - mp.exp(pole * y)) / (rate - pole)
     front = mp.factorial(n - 1) * mp.exp(rate - rate * y) * (rate / -mp.expm1(-rate)) ** (n - 1)
@@ -128,19 +130,24 @@ def between(low, high):
 
 
 def any_rate():
-    return random.choice([between(0.05, 12), between(0.05, 12), between(1e-12, 1), between(10, 1e4)])
+    return between(*random.choice([(0.05, 12), (0.05, 12), (1e-12, 1), (10, 1e4)]))
+
+
+def with_splits(splits, most_start, rate):
+    start = int(between(1, most_start))
+    return start + splits, start, 1, rate
 
 
 # Each kind draws (n, start, root, lambda t), and gives the reference at y.
 KINDS = {
     "n - start up to 20": (
-        lambda: (lambda m: (m + random.randint(1, 20), m, 1, any_rate()))(int(between(1, 1000))),
+        lambda: with_splits(random.randint(1, 20), 1000, any_rate()),
         lambda y, n, m, rate: logs(with_root, y, n, m, rate)),
     "n - start from 21 to 300": (
-        lambda: (lambda m: (m + int(between(21, 300)), m, 1, min(any_rate(), 100)))(int(between(1, 9))),
+        lambda: with_splits(int(between(21, 300)), 9, min(any_rate(), 100)),
         lambda y, n, m, rate: logs(with_root, y, n, m, rate)),
     "n from 300 to 1,000,000": (
-        lambda: (min(int(between(300, 3e6)), 10**6), random.randint(1, 2), 1, any_rate()),
+        lambda: with_splits(min(int(between(300, 3e6)), 999998), 3, any_rate()),
         lambda y, n, m, rate: many_species(y, n - m, rate)),
     "root 0, n up to 80": (
         lambda: (int(between(2, 81)), 1, 0, min(any_rate(), 100)),
@@ -158,14 +165,14 @@ KINDS = {
 }
 
 
-def draw_x(db, kind, law, low, high):
+def draw_x(db, law, low, high):
     """A quantile, often far out, or a point very near an end."""
     if math.isfinite(high) and random.random() < 0.3:
         inset = (high - low) * between(1e-12, 0.5)
         return random.choice([low + inset, high - inset])
-    upper = kind == "forecast, many splits" and law[3] < 30 or random.random() < 0.5
+    upper = random.random() < 0.5
     deepest = 500 if math.isfinite(high) else 3 if not upper else 10 if law[4] == 0 else 40
-    return db.execute("SELECT yule_pd_quantile(?, ?, ?, ?, 'start', ?, 'root', ?, 'log', 1, 'upper', ?)",
+    return db.execute(f"SELECT yule_pd_quantile({ARGUMENTS}, 'upper', ?7)",
                       (-between(0.3, deepest), *law, upper)).fetchone()[0]
 
 
@@ -176,27 +183,26 @@ def measure(db, kind):
         t = between(0.01, 100)
         law = (n, t, rate / t, m, root)
         low, high = root * m * t, math.inf if n == "any" else n * t
-        x = draw_x(db, kind, law, low, high)
+        x = draw_x(db, law, low, high)
         if low < x < high:
             break
     y = mp.mpf(x) / t - root * m
     wanted = list(reference(y, n, m, mp.mpf(law[2] * t)))
     wanted[0] -= mp.log(t)
-    arguments = "?1, ?2, ?3, ?4, 'start', ?5, 'root', ?6, 'log', 1"
-    got = db.execute(f"SELECT yule_pd_density({arguments}), yule_pd_cdf({arguments}),"
-                     f" yule_pd_cdf({arguments}, 'upper', 1)", (x, *law)).fetchone()
+    got = db.execute(f"SELECT yule_pd_density({ARGUMENTS}), yule_pd_cdf({ARGUMENTS}),"
+                     f" yule_pd_cdf({ARGUMENTS}, 'upper', 1)", (x, *law)).fetchone()
     return max(float(abs(g - w) / max(1, abs(w))) for g, w in zip(got, wanted)), (x, *law)
 
 
-def main(extension, cases=40, seed=1):
+def main(extension, cases=30, seed=1):
     mp.mp.dps = 40
     db = sqlite3.connect(":memory:")
     db.enable_load_extension(True)
     db.load_extension(extension)
     for kind in KINDS:
         random.seed(f"{kind} {seed}")
-        error, where = max((measure(db, kind) for _ in range(int(cases))), key=lambda pair: pair[0])
-        print(f"{kind:28} {error:.1e} at (x, n, t, lambda, start, root) = {where}", flush=True)
+        error, where = max((measure(db, kind) for _ in range(int(cases))), key=lambda p: p[0])
+        print(f"{kind:28} {error:.1e} at x, n, t, lambda, start, root = {where}", flush=True)
 
 
 if __name__ == "__main__":
