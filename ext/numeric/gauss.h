@@ -1,12 +1,16 @@
-/* Gauss–Legendre quadrature. */
+/* Gauss quadrature. */
 #ifndef YULE_NUMERIC_GAUSS_H
 #define YULE_NUMERIC_GAUSS_H
 
-#include <stddef.h>
+#include "base/env.h"
 
 #define YULE_PI 3.14159265358979323846
 
 /* The rule on [0, 1] that is exact below degree 2·count, nodes ascending. Costs O(count²). */
 void yule_gauss_rule(size_t count, double *nodes, double *weights);
+
+/* The same for the weight x^power, with power > −1. */
+bool yule_gauss_power_rule(yule_env *env, size_t count, double power, double *nodes,
+                           double *weights);
 
 #endif

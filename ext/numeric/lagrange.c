@@ -11,3 +11,29 @@ void yule_lagrange_weights(size_t count, const double *nodes, double x, double *
         weights[i] = above / below;
     }
 }
+
+void yule_lagrange_slopes(size_t count, const double *nodes, double *slopes) {
+    /* Until its last use, the diagonal holds each node's product of distances to the others. */
+    for (size_t i = 0; i < count; i++) {
+        double product = 1;
+        for (size_t j = 0; j < count; j++) {
+            product *= j == i ? 1 : nodes[i] - nodes[j];
+        }
+        slopes[i * count + i] = product;
+    }
+    for (size_t i = 0; i < count; i++) {
+        for (size_t j = 0; j < count; j++) {
+            if (j != i) {
+                slopes[i * count + j] =
+                    slopes[i * count + i] / slopes[j * count + j] / (nodes[i] - nodes[j]);
+            }
+        }
+    }
+    for (size_t i = 0; i < count; i++) {
+        double sum = 0;
+        for (size_t j = 0; j < count; j++) {
+            sum += j == i ? 0 : slopes[i * count + j];
+        }
+        slopes[i * count + i] = -sum;
+    }
+}

@@ -1,0 +1,90 @@
+#include "law/diffusion_grid.h"
+
+#include "numeric/gauss.h"
+#include "numeric/simd.h"
+
+#include <math.h>
+
+static double refinement(const yule_diffusion *problem) {
+    return exp2(0.5 * problem->effort);
+}
+
+/* Roughly how many lineages of the largest clade are left at age s: above 1 while it still splits.
+ */
+static double lineages_left(const yule_diffusion *problem, double s) {
+    return (problem->most_tips - 1) * yule_age_hazard(problem->ages, s) /
+           (1 / s + fabs(problem->ages.growth));
+}
+
+/* How far a panel that starts at s may reach. The hazard changes on the scale 1/|growth| until the
+ * splits are over. */
+static double panel_reach(const yule_diffusion *problem, double s, double offset) {
+    const double care = refinement(problem) * (s >= problem->youngest ? 1.5 : 1);
+    const double quiet = s > 0 ? -log(fmin(1, lineages_left(problem, s))) : 0;
+    const double typical =
+        1 / (1 / problem->youngest + 0.3 * fmax(problem->ages.birth, fabs(problem->ages.growth)));
+    const double early = fmax(0, log((typical + offset) / (s + offset)));
+    const double step = 0.5 + 0.22 * (1 - 1 / problem->fewest_tips) * early +
+                        0.06 * log1p(problem->frequency * typical);
+    return fmin((s + offset) * expm1(step / care),
+                (3 + 0.6 * quiet) / (care * fabs(problem->ages.growth)));
+}
+
+/* A tip's bell turns at the rate Im(traits·β/(1 + 2βs)), while it is apart from most others. */
+static double phase_rate(const yule_diffusion *problem, double s) {
+    const double spread = 3.4 * problem->frequency * s;
+    return problem->traits * problem->frequency / (1 + spread * spread) /
+           (1 + 1.8 / lineages_left(problem, s));
+}
+
+static bool lay_panels(yule_env *env, const yule_diffusion *problem, yule_diffusion_grid *grid) {
+    const double fastest = problem->frequency * problem->traits * (2 + 0.7 * problem->most_tips) +
+                           fmax(0, problem->ages.birth - problem->ages.growth);
+    const double offset = (problem->shifted ? 0.8 : 1) / (0.6 + fastest);
+    size_t capacity = 0;
+    yule_panel panel = {.offset = offset};
+    while (panel.end < 1) {
+        panel.phase += panel.phase_rate * (panel.end - panel.start);
+        panel.start = panel.end;
+        /* Share what is left, up to the next edge that must be met, evenly. */
+        const double edge = panel.start < problem->youngest ? problem->youngest : 1;
+        const double span = log1p((edge - panel.start) / (panel.start + offset));
+        const double most =
+            log1p(panel_reach(problem, panel.start, offset) / (panel.start + offset));
+        panel.end = span <= most
+                        ? edge
+                        : panel.start + (panel.start + offset) * expm1(span / ceil(span / most));
+        panel.phase_rate = phase_rate(problem, (panel.start + panel.end) / 2);
+        grid->panels = yule_grow(env, grid->panels, &capacity, grid->panel_count + 1, sizeof panel);
+        if (grid->panels == NULL) {
+            return false;
+        }
+        grid->panels[grid->panel_count++] = panel;
+    }
+    return true;
+}
+
+/* A clade of k tips is a mixture of bells whose variances lie between 1/(2kβ) and that plus 1. */
+static void choose_ball(const yule_diffusion *problem, yule_diffusion_grid *grid) {
+    const double narrowest = 1 / (2 * problem->most_tips * problem->frequency);
+    const double start = 1 / (2 * problem->fewest_tips * problem->frequency);
+    grid->turn = YULE_PI / 4 + 0.25 * atan(narrowest);
+    const double tilt = fmax(fabs(grid->turn - atan(start)), YULE_PI / 2 - grid->turn);
+    const double reach =
+        (4.4 + 1.5 * start / (1 + start) + sqrt(problem->traits) + 0.4 * problem->effort) *
+        (problem->shifted ? 1.06 : 1);
+    grid->radius = reach * sqrt(hypot(1, start) / cos(tilt));
+    const double ratio = sqrt(hypot(1, start) / narrowest);
+    const double stretch = 0.5 * ceil(2 * asinh(1.4 * ratio));
+    const double size =
+        (18.5 + (3.6 + 10 / (problem->fewest_tips * problem->fewest_tips)) * stretch) *
+        sqrt(refinement(problem));
+    grid->shape = (yule_radial_shape){yule_whole_lanes((size_t)size), problem->traits, stretch};
+}
+
+bool yule_diffusion_grid_of(yule_env *env, const yule_diffusion *problem,
+                            yule_diffusion_grid *grid) {
+    *grid = (yule_diffusion_grid){0};
+    choose_ball(problem, grid);
+    return lay_panels(env, problem, grid);
+}

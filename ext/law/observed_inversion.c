@@ -1,0 +1,190 @@
+#include "law/observed_inversion.h"
+
+#include "numeric/lagrange.h"
+#include "numeric/mellin.h"
+
+enum { LOW_NODES = 6, WHOLE_STEP = YULE_FREQUENCY_STRIDE };
+
+/* L is analytic for |ω| < 1, so up to this frequency a polynomial holds it. */
+static const double polynomial_reach = 0.35;
+
+/* Where samples stop: within this of 1 below, and of 0 above. */
+static const double negligible = 1e-13;
+
+typedef struct transform_sampler {
+    const yule_observed_transform *transform;
+    double mean, tolerance;
+    double shift; /* L is the transform of D − shift */
+    int32_t top_of_low;
+    /* (Re L − 1)/ω² and Im L/ω, as polynomials in ω². */
+    double squares[LOW_NODES];
+    yule_complex ratios[LOW_NODES];
+    /* L at every `stride`-th frequency from top_of_low on. */
+    int32_t stride;
+    yule_complex *solved;
+    size_t solved_count, solved_capacity;
+} transform_sampler;
+
+static double frequency_of(const transform_sampler *sampler, int32_t number) {
+    return sampler->transform->unit * exp(number * (YULE_FREQUENCY_STEP / WHOLE_STEP));
+}
+
+static int32_t whole_step_below(const transform_sampler *sampler, double frequency) {
+    return WHOLE_STEP *
+           (int32_t)floor(log(frequency / sampler->transform->unit) / YULE_FREQUENCY_STEP);
+}
+
+static bool solve_frequency(yule_env *env, const transform_sampler *sampler, int32_t number,
+                            yule_complex *value) {
+    if (!yule_observed_transform_at(env, sampler->transform, number, value)) {
+        return false;
+    }
+    *value = yule_cmul(*value, yule_cis(frequency_of(sampler, number) * sampler->shift));
+    return true;
+}
+
+/* A narrow law far from 0 would need a very short step, so it is moved until 0 lies many SDs below
+ * its mean. Where L has just begun to fall, log |L| = −ω²·variance/2. */
+static bool choose_shift(yule_env *env, transform_sampler *sampler) {
+    const double deviations = 10 + 3 * sampler->transform->problem.effort;
+    double fall = 0;
+    double frequency = 0;
+    for (int32_t number = whole_step_below(sampler, 2 / sampler->mean);
+         fall < 0.1 && frequency < 1e5; number += 4 * WHOLE_STEP) {
+        yule_complex value;
+        if (!solve_frequency(env, sampler, number, &value)) {
+            return false;
+        }
+        frequency = frequency_of(sampler, number);
+        fall = -log(yule_cnorm(value));
+    }
+    sampler->shift = fmax(0, sampler->mean - deviations * sqrt(fall) / frequency);
+    return true;
+}
+
+static bool fit_low_frequencies(yule_env *env, transform_sampler *sampler) {
+    static const int32_t steps_down[LOW_NODES] = {0, 1, 2, 3, 5, 8};
+    sampler->top_of_low =
+        whole_step_below(sampler, polynomial_reach / (1 - sampler->shift / sampler->mean));
+    for (int32_t i = 0; i < LOW_NODES; i++) {
+        const int32_t number = sampler->top_of_low - steps_down[i] * WHOLE_STEP;
+        const double frequency = frequency_of(sampler, number);
+        yule_complex value;
+        if (!solve_frequency(env, sampler, number, &value)) {
+            return false;
+        }
+        sampler->squares[i] = frequency * frequency;
+        sampler->ratios[i] =
+            (yule_complex){(value.re - 1) / sampler->squares[i], value.im / frequency};
+    }
+    return true;
+}
+
+static yule_complex low_value(const transform_sampler *sampler, double frequency) {
+    double weights[LOW_NODES];
+    yule_lagrange_weights(LOW_NODES, sampler->squares, frequency * frequency, weights);
+    yule_complex sum = {0, 0};
+    for (size_t i = 0; i < LOW_NODES; i++) {
+        sum = yule_cadd(sum, yule_cscale(weights[i], sampler->ratios[i]));
+    }
+    return (yule_complex){1 + sum.re * frequency * frequency, sum.im * frequency};
+}
+
+/* Far out L is a power of ω, and so a geometric series. Returns whether the last three samples
+ * follow one so well that it can stand for the rest, and its ratio. */
+static bool has_settled(const transform_sampler *sampler, yule_complex *ratio) {
+    *ratio = (yule_complex){0, 0};
+    if (sampler->solved_count < 3) {
+        return false;
+    }
+    const yule_complex *last = sampler->solved + sampler->solved_count - 1;
+    const double size = yule_cabs(last[0]) + yule_cabs(last[-1]) + yule_cabs(last[-2]);
+    if (!(size < 1e-3) || !(yule_cnorm(last[0]) < 0.99 * yule_cnorm(last[-1]))) {
+        return !(size > sampler->tolerance / 10);
+    }
+    *ratio = yule_cdiv(last[0], last[-1]);
+    const double miss = yule_cabs(yule_csub(last[-1], yule_cmul(last[-2], *ratio)));
+    return miss < sampler->tolerance / 10 * (1 - yule_cabs(*ratio));
+}
+
+/* Sample at the present stride, reusing the samples of twice that stride, until L has settled. */
+static bool solve_high_frequencies(yule_env *env, transform_sampler *sampler) {
+    const yule_complex *coarse = sampler->solved;
+    const size_t coarse_count = sampler->solved_count;
+    sampler->solved = NULL;
+    sampler->solved_count = sampler->solved_capacity = 0;
+    yule_complex ratio;
+    for (int32_t number = sampler->top_of_low;
+         !has_settled(sampler, &ratio) && frequency_of(sampler, number) < 1e15;
+         number += sampler->stride) {
+        const size_t j = sampler->solved_count++;
+        sampler->solved =
+            yule_grow(env, sampler->solved, &sampler->solved_capacity, j + 1, sizeof *coarse);
+        if (sampler->solved == NULL) {
+            return false;
+        }
+        if (j % 2 == 0 && j / 2 < coarse_count) {
+            sampler->solved[j] = coarse[j / 2];
+        } else if (!solve_frequency(env, sampler, number, &sampler->solved[j])) {
+            return false;
+        }
+    }
+    return true;
+}
+
+/* log(D − shift) lies below this: 40 times the age is past the heaviest tail there is. */
+static double highest_log(const transform_sampler *sampler) {
+    return log(40 * (1 - sampler->shift / sampler->mean));
+}
+
+/* The polynomial, the solved frequencies, and the geometric series. */
+static bool join_samples(yule_env *env, const transform_sampler *sampler,
+                         yule_mellin_samples *samples) {
+    const double step = sampler->stride * (YULE_FREQUENCY_STEP / WHOLE_STEP);
+    const double top = log(frequency_of(sampler, sampler->top_of_low));
+    yule_complex ratio;
+    (void)has_settled(sampler, &ratio);
+    const double remaining =
+        log(negligible / yule_cabs(sampler->solved[sampler->solved_count - 1]));
+    const size_t low = (size_t)(-log(negligible) / step);
+    const size_t high = 1 + (size_t)fmax(0, remaining / log(yule_cabs(ratio)));
+    const size_t count = low + sampler->solved_count + high;
+    yule_complex *values = yule_take(env, count, sizeof *values);
+    if (values == NULL) {
+        return false;
+    }
+    *samples = (yule_mellin_samples){values, count, top - (double)low * step, step,
+                                     highest_log(sampler) + top + (double)(count - low) * step + 2};
+    for (size_t j = 0; j < count; j++) {
+        values[j] = j < low            ? low_value(sampler, exp(samples->first + (double)j * step))
+                    : j < count - high ? sampler->solved[j - low]
+                                       : yule_cmul(values[j - 1], ratio);
+    }
+    return true;
+}
+
+bool yule_observed_invert(yule_env *env, const yule_observed_transform *transform, double mean,
+                          double tolerance, yule_density_table *table) {
+    transform_sampler sampler = {.transform = transform, .mean = mean, .tolerance = tolerance};
+    if (!choose_shift(env, &sampler) || !fit_low_frequencies(env, &sampler)) {
+        return false;
+    }
+    yule_mellin mellin = {.noise = INFINITY, .aliased = true};
+    for (sampler.stride = WHOLE_STEP;
+         sampler.stride >= 2 && mellin.aliased && mellin.noise > tolerance; sampler.stride /= 2) {
+        yule_mellin_samples samples;
+        if (!solve_high_frequencies(env, &sampler) || !join_samples(env, &sampler, &samples) ||
+            !yule_mellin_of(env, &samples, &mellin)) {
+            return false;
+        }
+    }
+    *table = (yule_density_table){.first = highest_log(&sampler) - mellin.period,
+                                  .shift = sampler.shift,
+                                  .noise = fmax(mellin.noise, tolerance / 10)};
+    if (mellin.noise > tolerance) {
+        return true;
+    }
+    table->density = yule_mellin_density(env, &mellin, table->first, &table->count);
+    table->step = mellin.period / (double)table->count;
+    return table->density != NULL;
+}

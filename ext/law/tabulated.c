@@ -1,0 +1,257 @@
+#include "law/tabulated.h"
+
+#include "law/tails.h"
+#include "numeric/special.h"
+
+#include <math.h>
+
+/* Each cell interpolates on this many nodes, of which the margin lie beyond it on either side. */
+enum { CELL_STENCIL = 8, CELL_MARGIN = CELL_STENCIL / 2 - 1 };
+
+typedef struct tabulated_law {
+    double *logs; /* of the density of v = log(x − shift), at the nodes and in both margins */
+    double *masses[2]; /* below and above each node */
+    size_t cells;
+    double first, step, shift;
+    double ends[2]; /* x at the first and the last node */
+    yule_tail tails[2];
+    double log_total;
+} tabulated_law;
+
+/* The polynomial around a cell, at `place` steps into it, in Newton's form. */
+static double cell_value(const tabulated_law *law, size_t cell, double place, double *slope) {
+    static const double inverses[CELL_STENCIL] = {1,       1.0 / 2, 1.0 / 3, 1.0 / 4,
+                                                  1.0 / 5, 1.0 / 6, 1.0 / 7, 1.0 / 8};
+    double differences[CELL_STENCIL];
+#pragma GCC unroll 8
+    for (size_t i = 0; i < CELL_STENCIL; i++) {
+        differences[i] = law->logs[cell + i];
+    }
+#pragma GCC unroll 8
+    for (size_t order = 1; order < CELL_STENCIL; order++) {
+#pragma GCC unroll 8
+        for (size_t i = CELL_STENCIL - 1; i >= order; i--) {
+            differences[i] -= differences[i - 1];
+        }
+    }
+    double value = 0;
+    double rise = 0;
+#pragma GCC unroll 8
+    for (int i = CELL_STENCIL - 1; i >= 0; i--) {
+        const double factor = (place + CELL_MARGIN - i) * inverses[i];
+        rise = rise * factor + value * inverses[i];
+        value = value * factor + differences[i];
+    }
+    *slope = rise / law->step;
+    return value;
+}
+
+/* The probability of part of a cell. */
+static double cell_mass(const tabulated_law *law, size_t cell, double from, double to) {
+    double sum = 0;
+    for (size_t i = 0; i < YULE_CELL_POINTS; i++) {
+        double slope = 0;
+        const double place = from + (to - from) * yule_cell_rule[i].x;
+        sum += yule_cell_rule[i].value * exp(cell_value(law, cell, place, &slope));
+    }
+    return sum * (to - from) * law->step;
+}
+
+/* The cell that holds v, and how far into it. */
+static size_t cell_of(const tabulated_law *law, double v, double *place) {
+    const double position = fmax((v - law->first) / law->step, 0);
+    const size_t cell = position < (double)law->cells ? (size_t)position : law->cells - 1;
+    *place = position - (double)cell;
+    return cell;
+}
+
+static const yule_tail *tail_at(const tabulated_law *law, double x) {
+    return x < law->ends[0] ? &law->tails[0] : x > law->ends[1] ? &law->tails[1] : NULL;
+}
+
+/* At 0 the density goes like x^(power − 1). */
+static void density_at_zero(const tabulated_law *law, double *value, double *slope) {
+    const yule_tail *tail = &law->tails[0];
+    const double far = tail->anchor - 1000;
+    const double level = yule_tail_log_density(tail, far, slope) - far - law->log_total;
+    *value = tail->limit == 1 ? level : copysign(INFINITY, 1 - tail->limit);
+    *slope = copysign(INFINITY, tail->limit > 1 ? 1 : -1);
+}
+
+static bool tabulated_log_density(yule_env *env, void *state, double x, double *value,
+                                  double *slope) {
+    (void)env;
+    const tabulated_law *law = state;
+    const yule_tail *tail = tail_at(law, x);
+    double rise = 0;
+    if (x > 0) {
+        const double y = tail != NULL ? x : x - law->shift;
+        const double v = log(y);
+        double place = 0;
+        const size_t cell = cell_of(law, v, &place);
+        *value = tail != NULL ? yule_tail_log_density(tail, v, &rise)
+                              : cell_value(law, cell, place, &rise);
+        *value -= v + law->log_total;
+        rise = (rise - 1) / y;
+    } else {
+        density_at_zero(law, value, &rise);
+    }
+    if (slope != NULL) {
+        *slope = rise;
+    }
+    return true;
+}
+
+/* The smaller tail is summed, and the larger is its complement. */
+static bool tabulated_log_tail(yule_env *env, void *state, double x, bool upper, double *value) {
+    (void)env;
+    const tabulated_law *law = state;
+    const yule_tail *tail = tail_at(law, x);
+    bool right = false;
+    if (tail != NULL) {
+        right = tail->right;
+        *value = yule_tail_log_mass(tail, log(x)) - law->log_total;
+    } else {
+        double place = 0;
+        const size_t cell = cell_of(law, log(x - law->shift), &place);
+        right = law->masses[1][cell] < law->masses[0][cell];
+        *value = log(right ? law->masses[1][cell + 1] + cell_mass(law, cell, place, 1)
+                           : law->masses[0][cell] + cell_mass(law, cell, 0, place)) -
+                 law->log_total;
+    }
+    *value = right == upper ? *value : yule_log1mexp(*value);
+    return true;
+}
+
+/* Where one side of the table fades into its tail. Nodes are counted from the table's first. */
+typedef struct table_side {
+    ptrdiff_t outward; /* −1 or 1 */
+    ptrdiff_t anchor, edge;
+} table_side;
+
+static double node_x(const yule_density_table *table, ptrdiff_t node) {
+    return table->shift + exp(table->first + (double)node * table->step);
+}
+
+/* From the log density of log(x − shift) to that of log x, at a node. */
+static double to_log_x(const yule_density_table *table, ptrdiff_t node) {
+    return log(node_x(table, node)) - (table->first + (double)node * table->step);
+}
+
+/* The edge is the last node that has a few digits above the noise. The tail is fitted there, a
+ * decade higher, where it is anchored, and as many nodes further in. */
+static bool find_side(const yule_density_table *table, ptrdiff_t peak, table_side *side,
+                      yule_tail *tail) {
+    const double least = 300 * table->noise;
+    side->anchor = side->edge = peak;
+    while (table->density[side->edge + side->outward] > least) {
+        side->edge += side->outward;
+        side->anchor = table->density[side->edge] > 10 * least ? side->edge : side->anchor;
+        if (side->edge == 0 || side->edge + 1 == (ptrdiff_t)table->count) {
+            return false;
+        }
+    }
+    side->anchor -= side->anchor == side->edge ? side->outward : 0;
+    const ptrdiff_t reach = (side->edge - side->anchor) * side->outward;
+    if ((side->anchor - peak) * side->outward <= reach) {
+        return false;
+    }
+    yule_point points[3];
+    for (ptrdiff_t i = 0; i < 3; i++) {
+        const ptrdiff_t node = side->anchor + (i - 1) * reach;
+        points[i] = (yule_point){log(node_x(table, node)),
+                                 log(table->density[node]) + to_log_x(table, node)};
+    }
+    const bool right = side->outward > 0;
+    return yule_tail_fit(points, right, right ? table->right_rate : table->left_power, tail);
+}
+
+/* The table up to the anchor, the tail from the edge on, and a smooth blend between. */
+static double blended_log(const yule_density_table *table, const table_side *side,
+                          const yule_tail *tail, ptrdiff_t node) {
+    const double share = (double)(node - side->anchor) / (double)(side->edge - side->anchor);
+    if (share <= 0) {
+        return log(table->density[node]);
+    }
+    double slope = 0;
+    const double extended =
+        yule_tail_log_density(tail, log(node_x(table, node)), &slope) - to_log_x(table, node);
+    if (share >= 1) {
+        return extended;
+    }
+    const double weight = share * share * (3 - 2 * share);
+    return weight * extended + (1 - weight) * log(table->density[node]);
+}
+
+static void sum_masses(tabulated_law *law) {
+    double *below = law->masses[0];
+    double *above = law->masses[1];
+    below[0] = exp(yule_tail_log_mass(&law->tails[0], log(law->ends[0])));
+    above[law->cells] = exp(yule_tail_log_mass(&law->tails[1], log(law->ends[1])));
+    for (size_t cell = 0; cell < law->cells; cell++) {
+        above[cell] = cell_mass(law, cell, 0, 1);
+        below[cell + 1] = below[cell] + above[cell];
+    }
+    for (size_t cell = law->cells; cell-- > 0;) {
+        above[cell] += above[cell + 1];
+    }
+    law->log_total = log(below[0] + above[0]);
+}
+
+/* By the trapezoid rule, which is exact for a smooth density that has died out at both ends. */
+static void measure_moments(const tabulated_law *table, yule_law *law) {
+    double first = 0;
+    double second = 0;
+    for (size_t i = 0; i <= table->cells + 2 * (size_t)CELL_MARGIN; i++) {
+        const double y = exp(table->first + ((double)i - CELL_MARGIN) * table->step);
+        const double mass = exp(table->logs[i]) * table->step;
+        first += mass * y;
+        second += mass * y * y;
+    }
+    law->center = table->shift + first;
+    law->spread = sqrt(second - first * first);
+}
+
+bool yule_tabulated_law(yule_env *env, yule_pool *pool, const yule_density_table *table,
+                        yule_law *law, bool *found) {
+    static const yule_law_methods methods = {tabulated_log_density, tabulated_log_tail};
+    ptrdiff_t peak = 1;
+    for (size_t j = 1; j + 1 < table->count; j++) {
+        peak = table->density[j] > table->density[peak] ? (ptrdiff_t)j : peak;
+    }
+    table_side sides[2] = {{.outward = -1}, {.outward = 1}};
+    tabulated_law made = {.step = table->step, .shift = table->shift};
+    *found = find_side(table, peak, &sides[0], &made.tails[0]) &&
+             find_side(table, peak, &sides[1], &made.tails[1]);
+    if (!*found) {
+        return true;
+    }
+    /* The end cells see nothing but the tails, so they join them smoothly. */
+    const ptrdiff_t low = sides[0].edge - CELL_MARGIN - 1;
+    const ptrdiff_t high = sides[1].edge + CELL_MARGIN + 1;
+    made.cells = (size_t)(high - low);
+    made.first = table->first + (double)low * table->step;
+    made.ends[0] = node_x(table, low);
+    made.ends[1] = node_x(table, high);
+    tabulated_law *state = yule_pool_take(env, pool, 1, sizeof *state);
+    made.logs = yule_pool_take(env, pool, made.cells + CELL_STENCIL, 3 * sizeof *made.logs);
+    if (state == NULL || made.logs == NULL) {
+        return false;
+    }
+    made.masses[0] = made.logs + made.cells + CELL_STENCIL;
+    made.masses[1] = made.masses[0] + made.cells + 1;
+    for (ptrdiff_t node = low - CELL_MARGIN; node <= high + CELL_MARGIN; node++) {
+        made.logs[node - low + CELL_MARGIN] =
+            blended_log(table, &sides[node > peak], &made.tails[node > peak], node);
+    }
+    sum_masses(&made);
+    *state = made;
+    *law = (yule_law){.methods = &methods,
+                      .state = state,
+                      .scale = 1,
+                      .high = INFINITY,
+                      .exact_low = node_x(table, sides[0].anchor),
+                      .exact_high = node_x(table, sides[1].anchor)};
+    measure_moments(state, law);
+    return yule_work(env, 500 * (double)made.cells);
+}
