@@ -1,0 +1,38 @@
+/* The Brownian rate σ² by the exact likelihood Σ log(f(D/σ²)/σ²), f being the law of the observed
+ * disparity. */
+#ifndef YULE_FIT_SIGMA2_H
+#define YULE_FIT_SIGMA2_H
+
+#include "fit/sample.h"
+
+/* What a reader should know beside an estimate. */
+typedef struct yule_caveats {
+    int64_t extrapolated;  /* clades in the extrapolated tail of their law, within the interval */
+    double sampling_error; /* the largest of any law */
+    bool has_rival;        /* the likelihood has a second peak nearly as high */
+} yule_caveats;
+
+/* With no clades the numbers are NaN. So is `se` if the peak has no curvature. */
+typedef struct yule_sigma2_estimate {
+    double sigma2, lower, upper, se, loglik;
+    int64_t clades;
+    yule_caveats caveats;
+} yule_sigma2_estimate;
+
+/* The log-likelihood of `state`, a yule_terms, and its slope at x = log σ². */
+bool yule_sigma2_likelihood(yule_env *env, const void *state, yule_spot *spot);
+
+/* The highest point of the likelihood of at least one term, at x = log σ². */
+bool yule_sigma2_peak(yule_env *env, const yule_terms *terms, yule_spot *peak);
+
+/* One term gets the exact equal-tailed interval, and several the likelihood-ratio interval. */
+bool yule_sigma2_of_terms(yule_env *env, const yule_terms *terms, double level,
+                          yule_sigma2_estimate *estimate);
+
+bool yule_sigma2_of_sample(yule_env *env, const yule_sample *sample, double level,
+                           yule_sigma2_estimate *estimate);
+
+/* Whether the term's density is extrapolated at some σ² from `lower` to `upper`. */
+bool yule_term_is_extrapolated(const yule_term *term, double lower, double upper);
+
+#endif

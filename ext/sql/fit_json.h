@@ -1,0 +1,16 @@
+/* The members of JSON that the fits of σ² have in common. */
+#ifndef YULE_SQL_FIT_JSON_H
+#define YULE_SQL_FIT_JSON_H
+
+#include "base/text.h"
+#include "fit/sigma2.h"
+
+/* sigma2, lower, upper, level, se, loglik, clades, skipped and note, from the fit of a sample.
+ * `lack` is the note if the sample has no clade to fit. */
+bool yule_json_fit(yule_text *json, const yule_sample *sample, double level, const char *lack);
+
+/* clades, skipped and note. `lack` says why there is no result, and is NULL if there is one. */
+void yule_json_remarks(yule_text *json, const yule_sample *sample, const yule_caveats *caveats,
+                       const char *lack);
+
+#endif

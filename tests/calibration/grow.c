@@ -1,0 +1,89 @@
+#include "grow.h"
+
+#include <math.h>
+#include <stdio.h>
+#include <stdlib.h>
+
+/* Lineages that wait their turn: one for each split on the way to the present. */
+enum { MAX_WAITING = 1000 };
+
+typedef struct lineage {
+    double time, traits[MAX_TRAITS];
+} lineage;
+
+/* Welford's running mean and sum of squares. */
+typedef struct census {
+    int species;
+    double means[MAX_TRAITS], squares;
+} census;
+
+/* Knuth's 64-bit congruence, with its high bits folded into the low and mixed again. */
+double draw_uniform(uint64_t *seed) {
+    *seed = *seed * 6364136223846793005U + 1442695040888963407U;
+    const uint64_t bits = (*seed ^ (*seed >> 32)) * 0xD6E8FEB86659FD93U;
+    return ((double)(bits >> 12) + 0.5) * 0x1p-52;
+}
+
+/* Marsaglia's polar method. */
+static double draw_normal(uint64_t *seed) {
+    for (;;) {
+        const double x = 2 * draw_uniform(seed) - 1;
+        const double y = 2 * draw_uniform(seed) - 1;
+        const double square = x * x + y * y;
+        if (square < 1) {
+            return x * sqrt(-2 * log(square) / square);
+        }
+    }
+}
+
+static void count_species(census *tips, const lineage *tip, int traits) {
+    tips->species++;
+    for (int j = 0; j < traits; j++) {
+        const double gap = tip->traits[j] - tips->means[j];
+        tips->means[j] += gap / tips->species;
+        tips->squares += gap * (tip->traits[j] - tips->means[j]);
+    }
+}
+
+/* Follow one founder and all its descendants, giving up once there are too many. */
+static void grow_founder(uint64_t *seed, const process *model, double t, int most, census *tips) {
+    static lineage waiting[MAX_WAITING];
+    const double events = model->lambda + model->mu;
+    int count = 1;
+    waiting[0] = (lineage){0};
+    while (count > 0 && tips->species <= most) {
+        lineage line = waiting[--count];
+        const double next = fmin(t, line.time - log(draw_uniform(seed)) / events);
+        for (int j = 0; j < model->traits; j++) {
+            line.traits[j] += sqrt(next - line.time) * draw_normal(seed);
+        }
+        line.time = next;
+        if (next == t) {
+            if (draw_uniform(seed) < model->sampling) {
+                count_species(tips, &line, model->traits);
+            }
+        } else if (draw_uniform(seed) * events < model->lambda) {
+            if (count + 2 > MAX_WAITING) {
+                (void)fputs("calibration: a tree is too deep\n", stderr);
+                exit(EXIT_FAILURE);
+            }
+            waiting[count++] = line;
+            waiting[count++] = line;
+        }
+    }
+}
+
+clade grow_clade(uint64_t *seed, const process *model, double t, int least, int most) {
+    for (;;) {
+        census tips = {0};
+        for (int founder = 0; founder < model->start && tips.species <= most; founder++) {
+            const int before = tips.species;
+            while (tips.species == before) {
+                grow_founder(seed, model, t, most, &tips);
+            }
+        }
+        if (tips.species >= least && tips.species <= most) {
+            return (clade){tips.species, tips.squares / tips.species / model->traits};
+        }
+    }
+}

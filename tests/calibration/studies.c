@@ -1,0 +1,76 @@
+#include "studies.h"
+
+enum { PAIRS, TINY, SMALL, MEDIUM, LARGE, OLD, ANY };
+
+const size_class size_classes[] = {
+    [PAIRS] = {2, 2, 3},      [TINY] = {3, 5, 4},        [SMALL] = {6, 15, 10},
+    [MEDIUM] = {40, 60, 50},  [LARGE] = {180, 200, 190}, [OLD] = {2, 10, 60},
+    [ANY] = {1, 1000000, 10},
+};
+
+const process processes[] = {
+    {"Yule, stem", 0.1, 0, 1, 1, 1},
+    {"Yule, crown", 0.1, 0, 1, 2, 1},
+    {"extinction, stem", 0.1, 0.06, 0.7, 1, 1},
+    {"extinction, crown", 0.1, 0.06, 0.7, 2, 1},
+    {"Yule, stem, 3 traits", 0.1, 0, 1, 1, 3},
+    {0},
+};
+
+#define PROCESS "'start', $start, 'mu', $mu, 'sampling', $sampling"
+#define CLADE "disparity, n, t, $lambda, 'traits', $traits, " PROCESS
+
+static const char both_estimators[] =
+    "yule_sigma2_fit(" CLADE ") AS fit, yule_sigma2_mle(" CLADE ") AS paper";
+static const char rate_test[] = "yule_rate_test(grp, " CLADE ") AS fit";
+static const char lambda_fit[] = "yule_lambda_fit(n, t, " PROCESS ") AS fit";
+
+/* A trial with no interval counts as a miss. */
+static const char sigma2_figures[] =
+    "avg(($sigma2 BETWEEN fit ->> 'lower' AND fit ->> 'upper') IS 1) AS covered,"
+    "avg((fit ->> 'sigma2') / $sigma2 - 1) AS 'exact: bias',"
+    "sqrt(avg(pow((fit ->> 'sigma2') / $sigma2 - 1, 2))) AS 'exact: RMSE',"
+    "avg(paper / $sigma2 - 1) AS 'paper: bias',"
+    "sqrt(avg(pow(paper / $sigma2 - 1, 2))) AS 'paper: RMSE',"
+    "avg(paper IS NULL) AS 'paper: none'";
+
+/* The 95% points of χ² are from tables. */
+static const char level_figures[] =
+    "avg((fit ->> 'p' < 0.05) IS NOT 0) AS rejected,"
+    "avg(fit ->> 'statistic' > CASE fit ->> 'df' WHEN 3 THEN 7.814728 WHEN 12 THEN 21.02607 END)"
+    "  AS 'without the correction'";
+
+static const char ratio_figures[] =
+    "avg((100 BETWEEN fit ->> 'lower' AND fit ->> 'upper') IS 1) AS covered";
+
+static const char lambda_figures[] =
+    "avg(($lambda BETWEEN fit ->> 'lower' AND fit ->> 'upper') IS 1) AS covered,"
+    "avg((fit ->> 'lambda') / $lambda - 1) AS bias,"
+    "sqrt(avg(pow((fit ->> 'lambda') / $lambda - 1, 2))) AS RMSE";
+
+const study studies[] = {
+    {"One clade", both_estimators, sigma2_figures, .nominal = 95, .margin = 0, .ratio = 1,
+     .designs = {{"2", 1, 1, PAIRS, PAIRS, true},
+                 {"3–5", 1, 1, TINY, TINY, true},
+                 {"6–15", 1, 1, SMALL, SMALL, false},
+                 {"40–60", 1, 1, MEDIUM, MEDIUM, false},
+                 {"180–200", 1, 1, LARGE, LARGE, false},
+                 {"2–10, old", 1, 1, OLD, OLD, false}}},
+    {"Pooled clades", both_estimators, sigma2_figures, .nominal = 95, .margin = 2, .ratio = 1,
+     .designs = {{"2 of 2–15", 1, 2, PAIRS, SMALL, false},
+                 {"13 of 2–5", 1, 13, PAIRS, TINY, true},
+                 {"5 of 2–200", 1, 5, PAIRS, LARGE, false}}},
+    {"The test of one rate, when it is true", rate_test, level_figures, .nominal = 5, .margin = 1.5,
+     .ratio = 1,
+     .designs = {{"13 single of 2–5", 13, 1, PAIRS, TINY, true},
+                 {"13 single of 2", 13, 1, PAIRS, PAIRS, false},
+                 {"13 single of 2–10, old", 13, 1, OLD, OLD, false},
+                 {"4 groups of 3 of 2–60", 4, 3, PAIRS, MEDIUM, false}}},
+    {"The ratio of two rates, when it is 100", rate_test, ratio_figures, .nominal = 95,
+     .margin = 1.5, .ratio = 100,
+     .designs = {{"2 single of 2–5", 2, 1, PAIRS, TINY, true},
+                 {"2 groups of 3 of 2–200", 2, 3, PAIRS, LARGE, false}}},
+    {"The speciation rate", lambda_fit, lambda_figures, .ignores_traits = true, .nominal = 95,
+     .margin = 2, .ratio = 1, .designs = {{"13 of any size", 1, 13, ANY, ANY, true}}},
+    {0},
+};

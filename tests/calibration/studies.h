@@ -1,0 +1,41 @@
+/* What `make calibration` simulates, what it measures, and the targets. */
+#ifndef CALIBRATION_STUDIES_H
+#define CALIBRATION_STUDIES_H
+
+#include "grow.h"
+
+#include <stdbool.h>
+#include <stddef.h>
+
+/* Clades of `least` to `most` species, at the age when `typical` species are expected. */
+typedef struct size_class {
+    int least, most;
+    double typical;
+} size_class;
+
+/* One trial has groups × clades clades, each of a class drawn from `first` to `last`. */
+typedef struct design {
+    const char *name;
+    int groups, clades;
+    int first, last;
+    bool in_slice; /* run by `make test` too */
+} design;
+
+/* `fits` are SQL aggregates over the clades of one trial, and `figures` are aggregates over the
+ * trials, printed as percentages. The first has to be within `margin` of `nominal`, or within
+ * simulation error if that is wider. */
+typedef struct study {
+    const char *title, *fits, *figures;
+    double nominal, margin;
+    double ratio; /* the first group's rate over that of the others */
+    bool ignores_traits;
+    design designs[8]; /* end with one that has no name */
+} study;
+
+extern const size_class size_classes[];
+
+/* These end with one that has no name or title. */
+extern const process processes[];
+extern const study studies[];
+
+#endif
