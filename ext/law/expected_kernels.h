@@ -11,8 +11,9 @@ typedef struct STAGE_VALUES {
 } STAGE_VALUES;
 
 /* Σ weight·v_left·v_right, four stages at a time so that the sums stay in registers. */
-YULE_TARGET static void YULE_KERNEL(sum_splits)(const yule_split *splits, size_t count,
-                                                const STAGE_VALUES *values, STAGE_VALUES *sum) {
+YULE_TARGET static void YULE_KERNEL(sum_stage_splits)(const yule_split *splits, size_t count,
+                                                      const STAGE_VALUES *values,
+                                                      STAGE_VALUES *sum) {
     for (int first = 0; first < YULE_RADAU_STAGES; first += 4) {
         YULE_VECTOR re[4] = {{0}};
         YULE_VECTOR im[4] = {{0}};
@@ -110,7 +111,8 @@ YULE_TARGET static void YULE_KERNEL(advance_state)(transform_march *march, size_
     STAGE_VALUES *v = (STAGE_VALUES *)march->stages + index;
     const yule_split *splits = march->splits + state.first_split;
     const size_t implicit = state.split_count > 0 && (size_t)splits->right == index ? 1 : 0;
-    YULE_KERNEL(sum_splits)(splits + implicit, state.split_count - implicit, march->stages, v);
+    YULE_KERNEL(sum_stage_splits)
+    (splits + implicit, state.split_count - implicit, march->stages, v);
     if (lane == 0) {
         after->source = v->re[YULE_RADAU_STAGES - 1][0];
     }
