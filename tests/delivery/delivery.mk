@@ -14,6 +14,10 @@ test-hosts: $(EXTENSION)
 test_in_shell = YULE_SHELL="$(2)" YULE_SHELL_EXTENSION=$(abspath $(3)) \
     $(MAKE) -s test T="$(4)" LOGS=build/$(1)/test
 
+# Emulation is too slow for the largest clades, unless CASES asks for them.
+test-old-x86 test-aarch64: export CASES ?= $(filter-out large,$(REFERENCE_FILES))
+REFERENCE_FILES = $(basename $(notdir $(wildcard tests/data/reference/*.csv)))
+
 NEWEST = $(CURDIR)/build/newest/sqlite
 test-newest: $(EXTENSION)
 ifeq ($(shell command -v micromamba),)
