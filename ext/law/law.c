@@ -93,7 +93,7 @@ static bool path_excess(yule_env *env, void *state, double u, double *value) {
         return false;
     }
     *value -= path->log_p;
-    return true;
+    return !isnan(*value) || yule_fail_accuracy(env, "a tail cannot be computed in doubles");
 }
 
 /* The law's center, or failing that any point inside its support. */

@@ -11,14 +11,18 @@
 #define YULE_FORECAST_MIN_RATE 1e-200
 #define YULE_FORECAST_MAX_RATE ((double)YULE_MAX_TURNOVER)
 
+/* Limits on t, which keep every forecast's quantiles, and ratios of ages, inside a double. */
+#define YULE_PD_MIN_AGE 1e-100
+#define YULE_PD_MAX_AGE 1e30
+
 /* PD = t·(least + Y), where Y has the law of the shape. */
 typedef struct yule_pd {
     yule_pd_shape shape;
     double t, least;
 } yule_pd;
 
-/* For n ≥ start species, or YULE_PD_ANY, with λt inside the limits. Only a start of 1 has a stem
- * to leave out. */
+/* For n ≥ start species, or YULE_PD_ANY, with t and λt inside the limits. Only a start of 1 has a
+ * stem to leave out. */
 yule_pd yule_pd_of(int64_t n, const yule_process *process, bool with_root);
 
 /* The law points to `pd`. Nothing is fitted to PD, so its density gives NaN for a slope. */

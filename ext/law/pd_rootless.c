@@ -84,8 +84,8 @@ static double crown_log_remainder(const crown_integral *integral) {
                : crown_log_density(shape, oldest) + yule_pd_log_atom(&crown) - YULE_LOG_2;
 }
 
-/* With any number of splits, about θy fall on branches of total length y. Four times as many, as
- * the longest u would need, never count. */
+/* With any number of splits, about θy fall on branches of total length y. The integral ends
+ * where the crown would need more than four times as many. */
 static bool rootless_part(yule_env *env, const yule_pd_shape *shape, yule_pd_part part,
                           yule_pd_place place, double *value) {
     const double y = place.above;

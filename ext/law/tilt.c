@@ -71,8 +71,8 @@ double yule_tilt_log_ratio(double from, double to) {
         return 0;
     }
     if (fabs(step) < 0.5) {
-        return to > fabs(from) ? log1p(tilt_real_excess(from, step))
-                               : -log1p(tilt_real_excess(to, -step));
+        return fabs(to) > fabs(from) ? log1p(tilt_real_excess(from, step))
+                                     : -log1p(tilt_real_excess(to, -step));
     }
     if (from > 4 && fabs(step) < from / 2) {
         const double fall = exp(-from);

@@ -16,7 +16,7 @@ yule_tilt yule_tilt_at(double rate);
 double yule_tilt_mass(double rate);
 double yule_tilt_log_mass(double rate);
 
-/* log(A(to)/A(from)) for to ≥ 0, to full relative precision however close the two are. */
+/* log(A(to)/A(from)) for to > −1, to full relative precision however close the two are. */
 double yule_tilt_log_ratio(double from, double to);
 
 /* M(w) − 1, to full relative precision unless |z + w| is much less than |w|. */

@@ -144,15 +144,3 @@ double yule_chi_square_log_tail(double df, double x, bool upper) {
 double yule_chi_square_quantile(double df, double log_p, bool upper) {
     return 2 * yule_gamma_quantile(df / 2, log_p, upper);
 }
-
-double yule_normal_log_tail(double z, bool upper) {
-    const double outer = yule_chi_square_log_tail(1, z * z, true) - YULE_LOG_2;
-    return (z > 0) == upper ? outer : yule_log1mexp(outer);
-}
-
-double yule_normal_quantile(double log_p, bool upper) {
-    const bool is_outer = log_p < -YULE_LOG_2;
-    const double outer = is_outer ? log_p : yule_log1mexp(log_p);
-    const double size = sqrt(yule_chi_square_quantile(1, fmin(outer + YULE_LOG_2, 0), true));
-    return is_outer == upper ? size : -size;
-}

@@ -35,10 +35,8 @@ double yule_gamma_log_tail(double shape, double x, bool upper);
 /* The x whose upper or lower tail is e^{log_p}. */
 double yule_gamma_quantile(double shape, double log_p, bool upper);
 
-/* The same for χ² and for the standard normal law. */
+/* The same for χ². */
 double yule_chi_square_log_tail(double df, double x, bool upper);
 double yule_chi_square_quantile(double df, double log_p, bool upper);
-double yule_normal_log_tail(double z, bool upper);
-double yule_normal_quantile(double log_p, bool upper);
 
 #endif

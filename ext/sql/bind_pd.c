@@ -45,8 +45,8 @@ static bool read_named_pd(const yule_call *call, pd_names names, yule_pd *pd) {
     if (is_forecast && process.lambda > 0 && pd->shape.rate < YULE_FORECAST_MIN_RATE) {
         return reject_pd_rate(call, names, "0 or at least", YULE_FORECAST_MIN_RATE, true);
     }
-    if (process.t < 1e-100 || process.t > 1e30) {
-        return yule_reject(call, names.t, "from 1e-100 to 1e30");
+    if (process.t < YULE_PD_MIN_AGE || process.t > YULE_PD_MAX_AGE) {
+        return yule_reject(call, names.t, "from 1e-100 to 1e30 for PD");
     }
     return is_forecast || check_pd_start(call, names.n, names.start);
 }
