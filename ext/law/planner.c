@@ -15,17 +15,20 @@ static const yule_subset_cost sampled_plan_budget = {3000, 150000};
  * of its own, which hides most of its effect. */
 static const double influence_below_root = 0.4;
 
+static const double most_sampling_error = 0.2;
+
 static bool shape_is_star(const yule_shape *shape) {
     return shape->children == shape->tips || shape->tips == 1;
 }
 
-/* Up to three children cost a few states, like a resolved node, and need no budget. */
-static bool shape_needs_budget(const yule_shape *shape) {
-    return shape->children > 3 && !shape_is_star(shape);
-}
-
 static bool cost_is_within(yule_subset_cost cost, yule_subset_cost budget) {
     return cost.states <= budget.states && cost.splits <= budget.splits;
+}
+
+/* What costs little more than one resolution would is always exact. */
+static bool shape_needs_budget(const yule_shape *shape) {
+    const yule_subset_cost little = {2.0 * shape->children, 8.0 * shape->children};
+    return !shape_is_star(shape) && !cost_is_within(yule_subsets_cost(shape), little);
 }
 
 static bool plan_subset(yule_env *env, yule_plan *plan, const yule_subsets *table, int32_t set,
@@ -64,7 +67,7 @@ static bool plan_exactly(yule_env *env, yule_planner *planner, const yule_shape 
 }
 
 /* Polytomies share the budget by their influence, the smallest first, and pass on what they leave.
- */
+ * Each has the cost of one resolution for free. */
 typedef struct plan_accounts {
     yule_subset_cost left;
     double waiting_influence, clade_tips;
@@ -96,7 +99,9 @@ static bool plan_within_budget(yule_env *env, yule_planner *planner, const yule_
                                plan_accounts *accounts) {
     const double influence = shape_influence(shape, accounts->clade_tips);
     const double share = influence / fmax(influence, accounts->waiting_influence);
-    yule_subset_cost spent = {share * accounts->left.states, share * accounts->left.splits};
+    const double forks = shape->children - 1;
+    yule_subset_cost *left = &accounts->left;
+    yule_subset_cost spent = {forks + share * left->states, forks + share * left->splits};
     const yule_subset_cost cost = yule_subsets_cost(shape);
     double error = 0;
     bool planned = false;
@@ -106,8 +111,9 @@ static bool plan_within_budget(yule_env *env, yule_planner *planner, const yule_
     } else {
         planned = yule_plan_pooled(env, planner, shape, influence, &spent, &error);
     }
-    accounts->left.states -= spent.states;
-    accounts->left.splits -= spent.splits;
+    /* An overdraft must not starve the larger polytomies that follow. */
+    left->states -= fmin(fmax(spent.states - forks, 0), share * left->states);
+    left->splits -= fmin(fmax(spent.splits - forks, 0), share * left->splits);
     accounts->waiting_influence -= influence;
     accounts->squared_error += error * error;
     return planned;
@@ -132,8 +138,11 @@ static bool outline_shapes(yule_env *env, yule_planner *planner, const yule_shap
         }
         planner->states[i] = outline->root = (int32_t)outline->state_count - 1;
     }
-    outline->sampling_error = fmin(1, sqrt(accounts.squared_error));
-    return planned;
+    outline->sampling_error = sqrt(accounts.squared_error);
+    return planned &&
+           (outline->sampling_error <= most_sampling_error ||
+            yule_fail_accuracy(env, "clade has too many nested polytomies to integrate them out; "
+                                    "resolve some, or pass its count of species"));
 }
 
 static void *build_outline(yule_env *env, yule_pool *pool, const void *tree) {

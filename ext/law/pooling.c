@@ -210,9 +210,13 @@ static bool begin_sample(yule_env *env, pool_sample *sample) {
     sample->fork_pools = yule_take(env, children, sizeof *sample->fork_pools);
     sample->fork_largest = yule_take(env, children, sizeof *sample->fork_largest);
     sample->forks = yule_take(env, children, sizeof *sample->forks);
+    sample->pools = yule_grow(env, NULL, &sample->capacity, children, sizeof *sample->pools);
+    if (env->status != YULE_OK || sample->pools == NULL) {
+        return false;
+    }
     size_t leaf = 0;
     for (int32_t kind = 0; kind < shape->kind_count; kind++) {
-        if (env->status != YULE_OK || !add_pool(env, sample, shape->kinds[kind].tips, true)) {
+        if (!add_pool(env, sample, shape->kinds[kind].tips, true)) {
             return false;
         }
         for (int32_t i = 0; i < shape->kinds[kind].count; i++) {
