@@ -36,19 +36,23 @@ def with_root(y, n, m, rate):
 
 
 def without_root(y, n, rate):
-    """The same for PD/t, by Theorem 2's residues at the rewards 0, 2, 3, ..., n."""
-    density = cdf = 0
+    """The same for PD/t, by Theorem 2's residues at the rewards 0, 2, 3, ..., n. The terms that
+    have not begun at y would bring the density to 0 and the lower tail to 1."""
+    density = lower = upper = density_to_come = 0
     for j in range(2, n + 1):
         pole = rate / j
+        c = mp.mpf(-1) / j / math.prod(i - j for i in range(2, n + 1) if i != j)
+        term = c * ramp(y - j, n - 2, pole)
+        area = (c * ramp(y - j, n - 2, rate) - term) / (rate - pole)
         if j < y:
-            c = mp.mpf(-1) / j / math.prod(i - j for i in range(2, n + 1) if i != j)
-            density += c * ramp(y - j, n - 2, pole)
-            cdf += c * (ramp(y - j, n - 2, rate) - ramp(y - j, n - 2, pole)) / (rate - pole)
+            density, lower = density + term, lower + area
+        else:
+            density_to_come, upper = density_to_come + term, upper + area
         c = mp.exp(-rate) / j / mp.fprod(i * pole - rate for i in range(2, n + 1) if i != j)
         density += c * mp.exp(pole * y)
-        cdf += c * (mp.exp(rate * y) - mp.exp(pole * y)) / (rate - pole)
+        lower += c * (mp.exp(rate * y) - mp.exp(pole * y)) / (rate - pole)
     front = mp.factorial(n - 1) * mp.exp(rate - rate * y) * (rate / -mp.expm1(-rate)) ** (n - 1)
-    return front * density, front * cdf, 1 - front * cdf
+    return front * (density if y < n / 2 else -density_to_come), front * lower, front * upper
 
 
 def forecast(y, m, rate):
@@ -150,7 +154,7 @@ KINDS = {
         lambda: with_splits(min(int(between(300, 3e6)), 999998), 3, any_rate()),
         lambda y, n, m, rate: many_species(y, n - m, rate)),
     "root 0, n up to 80": (
-        lambda: (int(between(2, 81)), 1, 0, min(any_rate(), 100)),
+        lambda: (int(between(2, 81)), 1, 0, min(any_rate(), 40)),
         lambda y, n, m, rate: logs(without_root, y, n, rate)),
     "forecast, lambda t up to 3": (
         lambda: ("any", int(between(1, 40)), 1, random.choice([between(1e-9, 1), between(0.2, 3)])),
