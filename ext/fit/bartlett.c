@@ -5,14 +5,10 @@
 #include <math.h>
 
 /* The midpoint rule in log D converges geometrically. The tails past e^−14 are left out. */
-enum { BARTLETT_NODES = 96, BARTLETT_LOG_TAIL = -14 };
-
-typedef struct law_moments {
-    double information, excess; /* I and ε */
-} law_moments;
+enum { BARTLETT_NODES = 64, BARTLETT_LOG_TAIL = -14 };
 
 /* With D = 1 the likelihood at x is log g(−x). */
-static bool moments_of_law(yule_env *env, const yule_law *law, law_moments *moments) {
+static bool bartlett_of_law(yule_env *env, const yule_law *law, yule_bartlett *own) {
     yule_term term = {.law = law, .disparity = 1};
     const yule_terms alone = {&term, 1};
     yule_spot peak;
@@ -36,22 +32,25 @@ static bool moments_of_law(yule_env *env, const yule_law *law, law_moments *mome
         shortfall += weight * (peak.value - spot.value);
         information += weight * spot.slope * spot.slope;
     }
-    *moments = (law_moments){information / mass, 2 * shortfall / mass - 1};
+    own->information = information / mass;
+    own->excess = own->information * own->information * (2 * shortfall / mass - 1);
     return true;
 }
 
-bool yule_mean_statistic(yule_env *env, const yule_terms *terms, double *mean) {
-    law_moments moments = {0};
-    double information = 0;
-    double excess = 0;
+bool yule_bartlett_of(yule_env *env, const yule_terms *terms, yule_bartlett *sums) {
+    yule_bartlett own = {0};
+    *sums = own;
     for (size_t i = 0; i < terms->count; i++) {
         const yule_law *law = terms->items[i].law;
-        if ((i == 0 || law != terms->items[i - 1].law) && !moments_of_law(env, law, &moments)) {
+        if ((i == 0 || law != terms->items[i - 1].law) && !bartlett_of_law(env, law, &own)) {
             return false;
         }
-        information += moments.information;
-        excess += moments.information * moments.information * moments.excess;
+        sums->information += own.information;
+        sums->excess += own.excess;
     }
-    *mean = 1 + excess / (information * information);
     return true;
+}
+
+double yule_bartlett_mean(yule_bartlett sums) {
+    return 1 + sums.excess / (sums.information * sums.information);
 }

@@ -10,7 +10,14 @@
 
 #include "fit/sample.h"
 
-/* For at least one term. */
-bool yule_mean_statistic(yule_env *env, const yule_terms *terms, double *mean);
+/* Σ I and Σ I²ε, which add up over sets of clades. */
+typedef struct yule_bartlett {
+    double information, excess;
+} yule_bartlett;
+
+bool yule_bartlett_of(yule_env *env, const yule_terms *terms, yule_bartlett *sums);
+
+/* The mean of W, for at least one clade. */
+double yule_bartlett_mean(yule_bartlett sums);
 
 #endif

@@ -118,20 +118,19 @@ static bool fit_each_group(yule_env *env, double level, double common_rate, yule
 }
 
 /* The statistic is the sum of the groups' own statistics at the true rate, less the pooled one. */
-static bool find_correction(yule_env *env, const yule_terms *terms, yule_rate_test *test) {
-    double pooled = 0;
+static bool find_correction(yule_env *env, yule_rate_test *test) {
+    yule_bartlett pooled = {0};
     double sum = 0;
-    if (!yule_mean_statistic(env, terms, &pooled)) {
-        return false;
-    }
     for (size_t g = 0; g < test->group_count; g++) {
-        double own = 0;
-        if (!yule_mean_statistic(env, &test->groups[g].terms, &own)) {
+        yule_bartlett own;
+        if (!yule_bartlett_of(env, &test->groups[g].terms, &own)) {
             return false;
         }
-        sum += own;
+        sum += yule_bartlett_mean(own);
+        pooled.information += own.information;
+        pooled.excess += own.excess;
     }
-    test->correction = (sum - pooled) / (double)(test->group_count - 1);
+    test->correction = (sum - yule_bartlett_mean(pooled)) / (double)(test->group_count - 1);
     return true;
 }
 
@@ -162,7 +161,7 @@ bool yule_rate_test_of(yule_env *env, const yule_sample *sample, double level,
     if (test->group_count == 1) {
         return true;
     }
-    if (!find_correction(env, &terms, test)) {
+    if (!find_correction(env, test)) {
         return false;
     }
     test->statistic = fmax(0, 2 * (each - one.value));
