@@ -1,5 +1,5 @@
 /* The mean of the likelihood-ratio statistic W = 2(ℓ(σ̂²) − ℓ(σ²)) at the true rate, which χ² takes
- * to be 1, and which is near 1.3 for one small clade.
+ * to be 1, and which is up to 1.27 for a pair.
  *
  * For one clade, with g the density of log D, it is exactly 2(max log g − E log g) = 1 + ε. For
  * several, each with Fisher information I = E (log g)′², it is taken as 1 + Σ I²ε / (Σ I)². That

@@ -119,7 +119,8 @@ static void print_row(run *state, const study *topic, const design *plan, const 
 
 static bool is_included(const run *state, const study *topic, const design *plan,
                         const process *model) {
-    return (plan->in_slice || !state->is_slice) && (model->traits == 1 || !topic->ignores_traits);
+    return (!state->is_slice || (plan->in_slice && model->in_slice)) &&
+           (model->traits == 1 || !topic->ignores_traits);
 }
 
 static int count_rows(const run *state) {

@@ -45,8 +45,11 @@ static void count_species(census *tips, const lineage *tip, int traits) {
     }
 }
 
-/* Follow one founder and all its descendants, giving up once there are too many. */
-static void grow_founder(uint64_t *seed, const process *model, double t, int most, census *tips) {
+/* Follow one founder and all its descendants, giving up once there are too many. With no seed for
+ * the traits, only the tree is grown. */
+static void grow_founder(uint64_t *seed, uint64_t *trait_seed, const process *model, double t,
+                         int most, census *tips) {
+    const int traits = trait_seed != NULL ? model->traits : 0;
     static lineage waiting[MAX_WAITING];
     const double events = model->lambda + model->mu;
     int count = 1;
@@ -54,13 +57,13 @@ static void grow_founder(uint64_t *seed, const process *model, double t, int mos
     while (count > 0 && tips->species <= most) {
         lineage line = waiting[--count];
         const double next = fmin(t, line.time - log(draw_uniform(seed)) / events);
-        for (int j = 0; j < model->traits; j++) {
-            line.traits[j] += sqrt(next - line.time) * draw_normal(seed);
+        for (int j = 0; j < traits; j++) {
+            line.traits[j] += sqrt(next - line.time) * draw_normal(trait_seed);
         }
         line.time = next;
         if (next == t) {
             if (draw_uniform(seed) < model->sampling) {
-                count_species(tips, &line, model->traits);
+                count_species(tips, &line, traits);
             }
         } else if (draw_uniform(seed) * events < model->lambda) {
             if (count + 2 > MAX_WAITING) {
@@ -73,16 +76,25 @@ static void grow_founder(uint64_t *seed, const process *model, double t, int mos
     }
 }
 
+static census grow_founders(uint64_t *seed, uint64_t *trait_seed, const process *model, double t,
+                            int most) {
+    census tips = {0};
+    for (int founder = 0; founder < model->start && tips.species <= most; founder++) {
+        const int before = tips.species;
+        while (tips.species == before) {
+            grow_founder(seed, trait_seed, model, t, most, &tips);
+        }
+    }
+    return tips;
+}
+
+/* Most trees are the wrong size, so only the one that is kept is grown again with its traits. */
 clade grow_clade(uint64_t *seed, const process *model, double t, int least, int most) {
     for (;;) {
-        census tips = {0};
-        for (int founder = 0; founder < model->start && tips.species <= most; founder++) {
-            const int before = tips.species;
-            while (tips.species == before) {
-                grow_founder(seed, model, t, most, &tips);
-            }
-        }
-        if (tips.species >= least && tips.species <= most) {
+        uint64_t replay = *seed;
+        const int species = grow_founders(seed, NULL, model, t, most).species;
+        if (species >= least && species <= most) {
+            const census tips = grow_founders(&replay, seed, model, t, most);
             return (clade){tips.species, tips.squares / tips.species / model->traits};
         }
     }

@@ -5,6 +5,7 @@
 #ifndef CALIBRATION_GROW_H
 #define CALIBRATION_GROW_H
 
+#include <stdbool.h>
 #include <stdint.h>
 
 enum { MAX_TRAITS = 3 };
@@ -14,6 +15,7 @@ typedef struct process {
     double lambda, mu, sampling;
     int start; /* 1 from a stem age, 2 from a crown age */
     int traits;
+    bool in_slice; /* run by `make test` too */
 } process;
 
 typedef struct clade {

@@ -3,17 +3,18 @@
 enum { PAIRS, TINY, SMALL, MEDIUM, LARGE, OLD, ANY };
 
 const size_class size_classes[] = {
-    [PAIRS] = {2, 2, 3},      [TINY] = {3, 5, 4},        [SMALL] = {6, 15, 10},
-    [MEDIUM] = {40, 60, 50},  [LARGE] = {180, 200, 190}, [OLD] = {2, 10, 60},
+    [PAIRS] = {2, 2, 3},      [TINY] = {3, 5, 4},        [SMALL] = {9, 12, 10},
+    [MEDIUM] = {48, 50, 50},  [LARGE] = {196, 200, 200}, [OLD] = {2, 6, 40},
     [ANY] = {1, 1000000, 10},
 };
 
 const process processes[] = {
-    {"Yule, stem", 0.1, 0, 1, 1, 1},
-    {"Yule, crown", 0.1, 0, 1, 2, 1},
-    {"extinction, stem", 0.1, 0.06, 0.7, 1, 1},
-    {"extinction, crown", 0.1, 0.06, 0.7, 2, 1},
-    {"Yule, stem, 3 traits", 0.1, 0, 1, 1, 3},
+    {"Yule, stem", .lambda = 0.1, .sampling = 1, .start = 1, .traits = 1, .in_slice = true},
+    {"Yule, crown", .lambda = 0.1, .sampling = 1, .start = 2, .traits = 1},
+    {"extinction, stem", .lambda = 0.1, .mu = 0.06, .sampling = 0.7, .start = 1, .traits = 1},
+    {"extinction, crown", .lambda = 0.1, .mu = 0.06, .sampling = 0.7, .start = 2, .traits = 1,
+     .in_slice = true},
+    {"Yule, stem, 3 traits", .lambda = 0.1, .sampling = 1, .start = 1, .traits = 3},
     {0},
 };
 
@@ -52,20 +53,20 @@ const study studies[] = {
     {"One clade", both_estimators, sigma2_figures, .nominal = 95, .margin = 0, .ratio = 1,
      .designs = {{"2", 1, 1, PAIRS, PAIRS, true},
                  {"3–5", 1, 1, TINY, TINY, true},
-                 {"6–15", 1, 1, SMALL, SMALL, false},
-                 {"40–60", 1, 1, MEDIUM, MEDIUM, false},
-                 {"180–200", 1, 1, LARGE, LARGE, false},
-                 {"2–10, old", 1, 1, OLD, OLD, false}}},
+                 {"9–12", 1, 1, SMALL, SMALL, false},
+                 {"48–50", 1, 1, MEDIUM, MEDIUM, false},
+                 {"196–200", 1, 1, LARGE, LARGE, false},
+                 {"2–6, old", 1, 1, OLD, OLD, false}}},
     {"Pooled clades", both_estimators, sigma2_figures, .nominal = 95, .margin = 2, .ratio = 1,
-     .designs = {{"2 of 2–15", 1, 2, PAIRS, SMALL, false},
+     .designs = {{"2 of 2–12", 1, 2, PAIRS, SMALL, false},
                  {"13 of 2–5", 1, 13, PAIRS, TINY, true},
                  {"5 of 2–200", 1, 5, PAIRS, LARGE, false}}},
     {"The test of one rate, when it is true", rate_test, level_figures, .nominal = 5, .margin = 1.5,
      .ratio = 1,
      .designs = {{"13 single of 2–5", 13, 1, PAIRS, TINY, true},
                  {"13 single of 2", 13, 1, PAIRS, PAIRS, false},
-                 {"13 single of 2–10, old", 13, 1, OLD, OLD, false},
-                 {"4 groups of 3 of 2–60", 4, 3, PAIRS, MEDIUM, false}}},
+                 {"13 single of 2–6, old", 13, 1, OLD, OLD, false},
+                 {"4 groups of 3 of 2–50", 4, 3, PAIRS, MEDIUM, false}}},
     {"The ratio of two rates, when it is 100", rate_test, ratio_figures, .nominal = 95,
      .margin = 1.5, .ratio = 100,
      .designs = {{"2 single of 2–5", 2, 1, PAIRS, TINY, true},
