@@ -15,6 +15,6 @@ WITH dated AS MATERIALIZED (SELECT family, richness, place ->> 'stem_age' AS age
      class AS MATERIALIZED (SELECT yule_lambda_mle(richness, age) AS lambda FROM dated)
 SELECT dated.*, lambda, yule_trait_fit(Mass, age, lambda, 'transform', 'ln') AS fit
 FROM yule_avonet JOIN dated ON family = Family3, class GROUP BY family;
-.mode column
+.mode column --wrap 0
 SELECT family, richness, round(age, 2) AS age, fit ->> 'sigma2' AS sigma2, fit ->> 'lower' AS lower,
        fit ->> 'upper' AS upper, fit ->> 'note' AS note FROM yule_bird_rates ORDER BY family;

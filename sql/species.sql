@@ -28,6 +28,7 @@ CREATE TEMP TABLE yule_dated_tree (
 );
 INSERT INTO yule_dated_tree VALUES (readfile(@tree));
 
+-- Values that agree to six digits are one value, rounded twice, and would give an absurd rate.
 .print Placing the groups on the tree
 DROP TABLE IF EXISTS temp.yule_groups;
 CREATE TEMP TABLE yule_groups AS
@@ -35,6 +36,7 @@ WITH repeats AS (SELECT species FROM yule_species GROUP BY species HAVING count(
 SELECT clade, count(*) AS richness, sum(is_measured) AS measured,
        yule_disparity(trait, 'transform', coalesce(@transform, 'none'),
                       'denominator', coalesce(@denominator, 'n')) AS disparity,
+       sqrt(yule_disparity(trait)) < 1e-6 * abs(avg(trait) FILTER (WHERE is_measured)) AS is_uniform,
        yule_clade((SELECT tree FROM yule_dated_tree), species) AS place,
        min(species) FILTER (WHERE species IN repeats) AS repeated
 FROM yule_species WHERE species NOT IN ('', 'NA') GROUP BY clade;
@@ -52,7 +54,7 @@ CREATE TEMP TABLE yule_dated_groups AS
 SELECT *, place ->> iif(lower(@start) IN ('crown', '2'), 'crown_age', 'stem_age') AS age
 FROM yule_groups;
 CREATE TEMP VIEW yule_clades_input AS
-SELECT clade, richness, age, disparity, measured, NULL AS category, CASE
+SELECT clade, richness, age, iif(is_uniform, 0, disparity) AS disparity, measured, NULL AS category, CASE
     WHEN clade IS NULL THEN printf('%d species have no group', richness)
     WHEN repeated IS NOT NULL THEN repeated || ' stands on several rows'
     WHEN place ->> 'tips' = 0 THEN 'no species in the tree'
