@@ -4,9 +4,6 @@
 
 #include <math.h>
 
-/* A tail is continued only from where its log is below this. */
-static const double continued_below = -23;
-
 /* The window of a tilt; NULL if it is out of reach. */
 static bool window_of(yule_env *env, yule_fourier *fourier, int index, yule_window **window) {
     const int slot = YULE_MAX_TILTS + index;
@@ -79,7 +76,7 @@ static bool continue_tail(yule_env *env, yule_fourier *fourier, int index, yule_
     double gauge_slope = 0;
     const double gauge = tail_gauge(&fourier->tilts, direction, edge, &gauge_slope);
     const double power = fall / gauge_slope;
-    if (yule_tilted_level(tilt, edge) < continued_below && power > 0 && isfinite(power)) {
+    if (yule_tilted_level(tilt, edge) < -YULE_SURE_DEPTH && power > 0 && isfinite(power)) {
         *value = level + power * (tail_gauge(&fourier->tilts, direction, x, &gauge_slope) - gauge);
     }
     if (slope != NULL) {

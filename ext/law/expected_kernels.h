@@ -88,7 +88,7 @@ YULE_TARGET static void YULE_KERNEL(solve_stages)(const yule_radau *radau,
     }
 }
 
-/* The squared size of one Legendre term of the step's polynomial, over unit². */
+/* The squared size of one Legendre term of the step's polynomial. */
 YULE_TARGET static void YULE_KERNEL(measure_term)(const double *term, const march_state *before,
                                                   size_t lane, const STAGE_VALUES *v,
                                                   YULE_VECTOR *size) {
@@ -140,6 +140,12 @@ YULE_TARGET static void YULE_KERNEL(advance_state)(transform_march *march, size_
     YULE_KERNEL(solve_stages)(radau, &diagonal, v);
     YULE_STORE(after->re + lane, v->re[YULE_RADAU_STAGES - 1]);
     YULE_STORE(after->im + lane, v->im[YULE_RADAU_STAGES - 1]);
+    if (index == march->recursion->top) {
+        EACH_STAGE(i, 0) {
+            YULE_STORE(march->top_stages[i].re + lane, v->re[i]);
+            YULE_STORE(march->top_stages[i].im + lane, v->im[i]);
+        }
+    }
 
     /* The end of a step is more accurate than its polynomial, the more so the faster the terms
      * fall: the error is taken as the top term times its ratio to the term two below. */
@@ -147,8 +153,11 @@ YULE_TARGET static void YULE_KERNEL(advance_state)(transform_march *march, size_
     YULE_VECTOR lower;
     YULE_KERNEL(measure_term)(radau->terms[0], before, lane, v, &top);
     YULE_KERNEL(measure_term)(radau->terms[1], before, lane, v, &lower);
-    const double unit = after->re[0] * after->re[0] + 0.01 * before->re[0] * before->re[0];
-    YULE_STORE(after->errors + lane, top * top / (unit * (top + lower + 1e-30 * unit)));
+    const YULE_VECTOR re = v->re[YULE_RADAU_STAGES - 1];
+    const YULE_VECTOR im = v->im[YULE_RADAU_STAGES - 1];
+    const double real_size = after->re[0] * after->re[0] + 0.01 * before->re[0] * before->re[0];
+    const YULE_VECTOR unit = (real_size + re * re + im * im) / 2;
+    YULE_STORE(after->errors + lane, top / unit * (top / (top + lower + 1e-30 * unit)));
 }
 
 YULE_TARGET static bool YULE_KERNEL(advance_states)(yule_env *env, transform_march *march) {

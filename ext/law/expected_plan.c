@@ -69,34 +69,38 @@ static bool plan_rewards(yule_env *env, int32_t top, int fineness, yule_plan *pl
     return true;
 }
 
-/* Rewards need not be smooth, so a rung's rate is an average over the sizes that it stands for,
- * with the weights by which they would be interpolated. */
+static double chain_rate(const yule_clade *clade, int32_t tips) {
+    return clade->rewards[clade->tips - 1] - clade->rewards[clade->tips - tips];
+}
+
+/* Rewards need not be smooth, so what interpolation misses in the rates between the rungs is
+ * shared out among them, with the same weights. */
 static bool average_rates(yule_env *env, const yule_clade *clade, const yule_plan *plan,
                           double *rates) {
     double *totals = yule_take(env, plan->state_count, sizeof *totals);
     if (totals == NULL) {
         return false;
     }
-    const double *last = &clade->rewards[clade->tips - 1];
-    for (size_t i = 0; i < plan->state_count; i++) {
-        const int32_t rung = plan->states[i].tips;
-        const int32_t next = i + 1 < plan->state_count ? plan->states[i + 1].tips : rung;
-        rates[i] += *last - last[1 - rung];
-        totals[i] += 1;
-        for (int32_t tips = rung + 1; tips < next; tips++) {
+    for (size_t i = 1; i + 1 < plan->state_count; i++) {
+        const yule_state *stencil = &plan->states[i - 1];
+        for (int32_t tips = stencil[1].tips + 1; tips < stencil[2].tips; tips++) {
             double weights[CHAIN_STENCIL];
+            double missed = chain_rate(clade, tips);
             chain_stencil(plan, i - 1, tips, weights);
             for (size_t k = 0; k < CHAIN_STENCIL; k++) {
-                rates[i - 1 + k] += weights[k] * (*last - last[1 - tips]);
+                missed -= weights[k] * chain_rate(clade, stencil[k].tips);
+            }
+            for (size_t k = 0; k < CHAIN_STENCIL; k++) {
+                rates[i - 1 + k] += weights[k] * missed;
                 totals[i - 1 + k] += weights[k];
             }
         }
-        if (!yule_work(env, 100.0 * (next - rung))) {
+        if (!yule_work(env, 100.0 * (stencil[2].tips - stencil[1].tips))) {
             return false;
         }
     }
     for (size_t i = 0; i < plan->state_count; i++) {
-        rates[i] /= totals[i];
+        rates[i] = chain_rate(clade, plan->states[i].tips) + rates[i] / (1 + totals[i]);
     }
     return true;
 }

@@ -1,5 +1,7 @@
 #include "law/expected_tilts.h"
 
+#include "numeric/gauss.h"
+
 #include <math.h>
 
 enum { TILT_ATTEMPTS = 8, MOMENT_ATTEMPTS = 12 };
@@ -17,6 +19,9 @@ static const double first_tilt_loss = 5;
 /* Operations for one transform of the law itself, and of a tilted law. */
 static const double first_tilt_budget = 2e10;
 static const double tilt_budget = 4e9;
+
+/* Operations for all the tilts of one side, past which no deep one is added. */
+static const double deep_tilts_budget = 6e9;
 
 const yule_recursion *yule_tilts_recursion(yule_env *env, yule_tilts *tilts, int fineness) {
     if (tilts->recursions[fineness + 1] == NULL) {
@@ -40,6 +45,10 @@ double yule_tilted_level(const yule_tilted *tilt, double x) {
     return tilt->log_moment - tilt->theta * (x - tilt->anchor);
 }
 
+double yule_tilted_depth(const yule_tilted *tilt) {
+    return tilt->theta * tilt->offset - tilt->log_moment;
+}
+
 double yule_tilted_crossing(const yule_tilted *tilt, const yule_tilted *other, double gap) {
     const double origin = tilt->theta != 0 ? tilt->anchor : other->anchor;
     return origin + (yule_tilted_level(tilt, origin) - yule_tilted_level(other, origin) - gap) /
@@ -61,10 +70,10 @@ double yule_tilted_edge(const yule_tilted *tilt, int direction) {
 }
 
 /* The moments from log M(theta + iω) ≈ iω·mean − ω²·variance/2 − iω³·κ₃/6, at the highest
- * frequency that is low enough. Each phase is unwrapped by the one before. False if the
- * frequencies do not suit the law; the spread is then a better guess. */
+ * frequency that is low enough. Each phase is unwrapped by the one before, the first by the guess.
+ * False if the frequencies do not suit the law; the spread is then a better guess. */
 static bool read_moments(const yule_transform *transform, yule_tilted *tilt) {
-    double mean = 0;
+    double mean = tilt->offset;
     double before = 0;
     double loss = 0;
     int used = 0;
@@ -76,10 +85,11 @@ static bool read_moments(const yule_transform *transform, yule_tilted *tilt) {
         }
         const double phase = atan2(transform->im[used], transform->re[used]);
         before = mean;
-        mean += remainder(phase - mean * omega, 8 * atan(1)) / omega;
+        mean += remainder(phase - mean * omega, 2 * YULE_PI) / omega;
         loss = -2 * log(size);
     }
     if (used < 3 || loss < 2e-3) {
+        tilt->offset = used < 3 ? tilt->offset : mean;
         tilt->spread *= used < 3 ? 100 : sqrt(fmax(loss, 1e-5)) * 3;
         return false;
     }
@@ -92,7 +102,8 @@ static bool read_moments(const yule_transform *transform, yule_tilted *tilt) {
     return true;
 }
 
-/* Fill in the moments of a tilt whose spread is a guess. *budget ends below 0 on failure. */
+/* Fill in the moments of a tilt whose offset and spread are guesses. *budget ends below 0 on
+ * failure. */
 static bool measure_tilt(yule_env *env, yule_tilts *tilts, yule_tilted *tilt, double *budget) {
     const yule_recursion *recursion = yule_tilts_recursion(env, tilts, 0);
     if (recursion == NULL) {
@@ -130,13 +141,16 @@ static bool find_next_tilt(yule_env *env, yule_tilts *tilts, const yule_tilted *
     const double offset = last->offset + (last->anchor - anchor);
     double step = tilt_step(direction * last->skew) / last->spread;
     *found = false;
-    if (fabs(offset) < 1e-9 * (tilts->high - tilts->low)) {
+    if (fabs(offset) < 1e-9 * (tilts->high - tilts->low) ||
+        (last->total_cost > deep_tilts_budget && yule_tilted_depth(last) > 2 * YULE_SURE_DEPTH)) {
         return true;
     }
     double left = fmax(tilt_budget, 10 * tilts->ladder[YULE_MAX_TILTS].cost);
     for (int attempt = 0; attempt < TILT_ATTEMPTS && left > 0 && !*found; attempt++) {
-        *next = (yule_tilted){
-            .theta = last->theta + direction * step, .anchor = anchor, .spread = last->spread};
+        *next = (yule_tilted){.theta = last->theta + direction * step,
+                              .anchor = anchor,
+                              .offset = offset,
+                              .spread = last->spread};
         /* A step too far costs much more than the last one, and is given up early. */
         double budget = fmin(10 * last->cost + 1e8, left);
         left -= budget;
@@ -146,6 +160,7 @@ static bool find_next_tilt(yule_env *env, yule_tilts *tilts, const yule_tilted *
         left += budget;
         const double divergence = direction * step * (next->offset - offset);
         *found = budget >= 0 && divergence > 0 && divergence <= tilt_max_divergence;
+        next->total_cost = last->total_cost + next->cost;
         step *= 0.7;
     }
     return true;

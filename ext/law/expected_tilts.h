@@ -10,11 +10,14 @@
 
 enum { YULE_MAX_TILTS = 48 };
 
+/* A tail is computed down to e^−23, about 10⁻¹⁰, or is refused. Deeper, it may be approximated. */
+enum { YULE_SURE_DEPTH = 23 };
+
 /* The law with density f(x)·e^{theta·(x − anchor) − log_moment}, to a few digits. */
 typedef struct yule_tilted {
     double theta, anchor, log_moment;
     double offset, spread, skew; /* its mean less the anchor, its SD and its skewness */
-    double cost;                 /* of finding it */
+    double cost, total_cost;     /* of finding it, and with those before it */
 } yule_tilted;
 
 /* The rewards or the text of the clade must last as long as the pool; its tree is not used. */
@@ -38,6 +41,9 @@ bool yule_tilted_at(yule_env *env, yule_tilts *tilts, int index, const yule_tilt
 
 /* log(f/tilted f) at x, which is also Chernoff's bound on the tail beyond x. */
 double yule_tilted_level(const yule_tilted *tilt, double x);
+
+/* Minus the level at its own mean. */
+double yule_tilted_depth(const yule_tilted *tilt);
 
 /* The x at which the level of `tilt` is that of `other` plus `gap`. */
 double yule_tilted_crossing(const yule_tilted *tilt, const yule_tilted *other, double gap);

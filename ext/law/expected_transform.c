@@ -37,6 +37,7 @@ typedef struct transform_march {
     double cost;                       /* of a step */
     lane_numbers gauge, drift;         /* c, and c′ during this step */
     lane_numbers top_log;              /* log v of the top state */
+    lane_numbers top_stages[YULE_RADAU_STAGES];
     march_state *before, *after;
     int *exponents;
     yule_split *splits; /* with the exponents in their weights */
@@ -138,6 +139,26 @@ static void rescale_states(transform_march *march) {
     }
 }
 
+/* The top state's phase after a step, which may have turned it several times: the angle at the end
+ * plus a turn for each crossing of the negative axis from stage to stage. */
+static double top_phase(const transform_march *march, int lane) {
+    const march_state *start = &march->after[march->recursion->top];
+    double re = start->re[lane];
+    double im = start->im[lane];
+    double phase = march->top_log.im[lane] - atan2(im, re);
+    for (int i = 0; i < YULE_RADAU_STAGES; i++) {
+        const double next_re = march->top_stages[i].re[lane];
+        const double next_im = march->top_stages[i].im[lane];
+        const bool anticlockwise = re * next_im > im * next_re;
+        if ((im < 0) != (next_im < 0) && anticlockwise == (next_im < 0)) {
+            phase += anticlockwise ? 2 * YULE_PI : -2 * YULE_PI;
+        }
+        re = next_re;
+        im = next_im;
+    }
+    return phase + atan2(im, re);
+}
+
 /* Set the drift so that the top state would be 1 after the next step. It is kept within what
  * branches alone could cause, or it would chase every zero of a lane. */
 static void steer_gauge(transform_march *march, double last_step) {
@@ -150,9 +171,8 @@ static void steer_gauge(transform_march *march, double last_step) {
         march->gauge.im[lane] += last_step * march->drift.im[lane];
         const double size = log(hypot(top->re[lane], top->im[lane])) +
                             march->exponents[recursion->top] * YULE_LOG_2;
-        const double turn =
-            remainder(atan2(top->im[lane], top->re[lane]) - march->top_log.im[lane], 2 * YULE_PI);
-        const double phase = march->top_log.im[lane] + turn;
+        const double phase = top_phase(march, lane);
+        const double turn = phase - march->top_log.im[lane];
         const double re = tips * march->drift.re[lane] - size / horizon -
                           (size - march->top_log.re[lane]) / last_step;
         const double im = tips * march->drift.im[lane] - phase / horizon - turn / last_step;

@@ -7,9 +7,9 @@
 
 enum { WINDOW_QUANTITIES = 3, WINDOW_STRICT_TERMS = 400, WINDOW_MAX_TERMS = 6000 };
 
-/* Operations for the window of the law itself, for a tilted one, and for a strict one. */
-static const double first_window_budget = 1e11;
-static const double window_budget = 3e10;
+/* Operations for a window that is needed, for one deep in a tail, and for a strict one. */
+static const double window_budget = 8e10;
+static const double deep_window_budget = 1e10;
 static const double strict_window_budget = 2e9;
 
 /* What refining the ladder may change in the transform. The finer one is some 16 times better. */
@@ -38,7 +38,7 @@ struct yule_window {
 
 /* Errors may grow with the depth of a tail, up to this factor, since mostly its log is of use. */
 static double depth_allowance(const yule_tilted *tilt, double most) {
-    return fmin(exp((tilt->theta * tilt->offset - tilt->log_moment) / 4), most);
+    return fmin(exp(yule_tilted_depth(tilt) / 4), most);
 }
 
 /* Every fit needs the first window of a count or a topology, so that one is the least exacting. */
@@ -204,8 +204,10 @@ bool yule_window_new(yule_env *env, yule_tilts *tilts, const yule_tilted *tilt, 
                          .tolerance = tolerance,
                          .ends = {fmax(tilts->low, yule_tilted_crossing(tilt, tilt - 1, gap)),
                                   fmin(tilts->high, yule_tilted_crossing(tilt, tilt + 1, gap))}};
-    double budget = tilt->theta == 0 ? first_window_budget : window_budget;
-    budget = strict ? strict_window_budget : budget;
+    const bool deep = yule_tilted_level(tilt, edges[tilt->theta < 0 ? 1 : 0]) < -YULE_SURE_DEPTH;
+    double budget = strict ? strict_window_budget : deep ? deep_window_budget : window_budget;
+    /* A window takes at least 6 times the work of finding its tilt. */
+    budget = budget < 6 * tilt->cost ? -1 : budget;
     if (recursion->interpolated && !choose_recursion(env, tilts, tilt, &recursion, &budget)) {
         return false;
     }
