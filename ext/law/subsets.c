@@ -25,12 +25,9 @@ int32_t yule_subset_kind(const yule_subsets *table, int32_t set) {
 }
 
 void yule_parting_begin(yule_parting *parting, const yule_subsets *table, int32_t set) {
-    parting->table = table;
-    parting->set = set;
-    parting->part = 0;
-    parting->scale = 1 / (table->sets[set].weight * (table->sets[set].tips - 1));
+    const double scale = 1 / (table->sets[set].weight * (table->sets[set].tips - 1));
+    *parting = (yule_parting){.table = table, .set = set, .scale = scale};
     for (int32_t kind = 0; kind < table->kind_count; kind++) {
-        parting->digits[kind] = 0;
         parting->limits[kind] = set % table->units[kind + 1] / table->units[kind];
     }
 }

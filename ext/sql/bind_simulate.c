@@ -65,7 +65,7 @@ static bool open_simulation(const yule_call *call, yule_simulation *simulation) 
 }
 
 static bool simulate_tree(const yule_call *call) {
-    yule_simulation simulation;
+    yule_simulation simulation = {0};
     if (!open_simulation(call, &simulation)) {
         return false;
     }
