@@ -9,6 +9,7 @@ CREATE TEMP TABLE yule_bird_families AS
 WITH tree AS MATERIALIZED (SELECT readfile('HackettStage1_0001_1000_MCCTreeTargetHeights.nex'))
 SELECT Family3 AS family, count(*) AS richness, yule_clade((SELECT * FROM tree), Species3) AS place
 FROM yule_avonet GROUP BY family;
+.print Fitting each family that is a clade
 CREATE TEMP TABLE yule_bird_rates AS
 WITH dated AS MATERIALIZED (SELECT family, richness, place ->> 'stem_age' AS age
                             FROM yule_bird_families WHERE place ->> 'monophyletic'),

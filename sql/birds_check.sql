@@ -4,6 +4,7 @@
 -- Both estimates use the same species, those in the tree; the rest count as unsampled.
 .bail on
 
+.print Fitting the species in the tree, from stem ages and from crown ages
 DROP TABLE IF EXISTS temp.yule_bird_checks;
 CREATE TEMP TABLE yule_bird_checks AS
 WITH
