@@ -38,8 +38,7 @@ bool yule_paper_estimate(yule_env *env, const yule_sample *sample, double *sigma
     if (sample->count == 0) {
         return true;
     }
-    if (!yule_sample_terms(env, sample, yule_expected_law, &terms) ||
-        !yule_terms_frame(env, &terms, PAPER_FINENESS, &objective)) {
+    if (!yule_sample_terms(env, sample, yule_expected_law, &terms)) {
         return false;
     }
     double least = 0;
@@ -47,9 +46,15 @@ bool yule_paper_estimate(yule_env *env, const yule_sample *sample, double *sigma
     bool has_atom = false;
     for (size_t i = 0; i < terms.count; i++) {
         const yule_law *law = terms.items[i].law;
+        if (law->high == 0) { /* rewards that allow no disparity */
+            return true;
+        }
         least = fmax(least, terms.items[i].disparity / (law->scale * law->high));
         most = law->low > 0 ? fmin(most, terms.items[i].disparity / (law->scale * law->low)) : most;
         has_atom = has_atom || law->low == law->high;
+    }
+    if (!yule_terms_frame(env, &terms, PAPER_FINENESS, &objective)) {
+        return false;
     }
     /* A point mass fixes the rate; supports that only touch leave nothing to search. */
     if (most <= least * (1 + PAPER_SAME_RATE)) {

@@ -7,8 +7,10 @@
 #include <stdio.h>
 #include <string.h>
 
-/* In log σ²: how large a clade's own estimate may be, and how far a search may go from there. */
+/* In log σ²: how large a clade's own estimate may be, how far apart two may be, and how far a
+ * search may go beyond them. Within these neither σ² nor D/σ² overflows. */
 #define SAMPLE_LOG_RANGE 550.0
+#define SAMPLE_LOG_SPAN 300.0
 #define SAMPLE_REACH 150.0
 
 bool yule_sample_skips(yule_sample *sample, int64_t tips, double disparity) {
@@ -176,6 +178,10 @@ bool yule_terms_frame(yule_env *env, const yule_terms *terms, double fineness,
         weights += 1 / (width * width);
         weighted += own / (width * width);
         narrowest = fmin(narrowest, width);
+    }
+    if (to - from > SAMPLE_LOG_SPAN) {
+        return yule_fail(env, "the clades' own rates are more than 1e130 times apart; are all rows "
+                              "in the same units?");
     }
     *likelihood = (yule_likelihood){.state = terms,
                                     .low = from - SAMPLE_REACH,
