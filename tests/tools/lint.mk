@@ -15,12 +15,12 @@ PYTHON_FILES := $(sort $(shell find $(LINT_FOLDERS) -name '*.py') $(call with_sh
 -include $(wildcard $(C_FILES:%=build/lint/%.d))
 endif
 
-lint: $(call LINT_STAMPS,format,$(C_FILES)) \
+lint: $(if $(FILES),,build/lint/one-file) \
+      $(call LINT_STAMPS,format,$(C_FILES)) \
       $(call LINT_STAMPS,layers,$(filter ext/%,$(C_FILES))) \
       $(call LINT_STAMPS,shell,$(SHELL_FILES)) \
       $(call LINT_STAMPS,python,$(PYTHON_FILES)) \
-      $(call LINT_STAMPS,tidy,$(filter %.c,$(C_FILES))) \
-      $(if $(FILES),,build/lint/one-file)
+      $(call LINT_STAMPS,tidy,$(filter %.c,$(C_FILES)))
 
 lint-tools: toolchain
 	@$(NEED) gcc clang clang-format clang-tidy shellcheck flake8
