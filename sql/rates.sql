@@ -6,7 +6,7 @@
 -- Leaves temp.yule_model and temp.yule_rates. To change a default, first say for example
 --   .parameter set @lambda 0.069        else it is fitted to the richness and the ages
 --   .parameter set @start crown         else the ages are stem ages
---   .parameter set @denominator "'n-1'" if the disparities come from R's var() or a spreadsheet
+--   .parameter set @denominator n-1     if the disparities come from R's var() or a spreadsheet
 --   .parameter set @mu 0.02             the extinction rate, else 0
 --   .parameter set @level 0.9           of the intervals, else 0.95
 .bail on
@@ -45,6 +45,7 @@ UPDATE yule_rates SET measured = coalesce(measured, richness), note = coalesce(n
 END);
 
 -- A clade with one species or no disparity says nothing of the rate, but still counts for lambda.
+-- The fit runs even if lambda is given, since it checks every richness and age.
 CREATE TEMP TABLE yule_model (
     lambda CONSTRAINT "some clade must have a richness and an age" CHECK (lambda IS NOT NULL),
     lambda_lower, lambda_upper, start, denominator, mu, level
@@ -55,13 +56,16 @@ WITH
                coalesce(@mu, 0) AS mu, coalesce(@level, 0.95) AS level),
     fitted AS MATERIALIZED (
         SELECT yule_lambda_fit(richness, age, 'start', start, 'mu', mu, 'level', level) AS fit
-        FROM yule_rates, given WHERE note IS NULL AND @lambda IS NULL)
+        FROM yule_rates, given WHERE note IS NULL)
 INSERT INTO yule_model
-SELECT coalesce(@lambda, fit ->> 'lambda'), fit ->> 'lower', fit ->> 'upper', given.*
+SELECT coalesce(@lambda, fit ->> 'lambda'), iif(@lambda IS NULL, fit ->> 'lower', NULL),
+       iif(@lambda IS NULL, fit ->> 'upper', NULL), given.*
 FROM given, fitted;
 
 UPDATE yule_rates SET note = CASE
     WHEN richness = 1 THEN 'one species'
+    WHEN typeof(measured) <> 'integer' OR measured NOT BETWEEN 0 AND richness
+        THEN 'measured must be a count from 0 to the richness, got ' || quote(measured)
     WHEN measured IN (0, 1) THEN 'fewer than two species measured'
     WHEN disparity IS NULL THEN 'no disparity'
     WHEN disparity = 0 THEN 'zero disparity'
