@@ -1,7 +1,8 @@
 -- The data of forest.gp, from the tables of rates.sql: sigma2, lower, upper, level, name.
 -- gnuplot reads quotes and backslashes in a name as syntax, so they are written as octal escapes.
 .bail on
-.mode tabs
+.mode list
+.separator "\t"
 .headers off
 SELECT sigma2, lower, upper, level,
        '"' || replace(replace(replace(replace(replace(coalesce(clade, ''),

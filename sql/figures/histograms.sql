@@ -1,7 +1,8 @@
 -- The data of histograms.gp, from the tables of sql/histograms.sql: n, x, and the heights of the
 -- histogram and of the density there.
 .bail on
-.mode tabs
+.mode list
+.separator "\t"
 .headers off
 WITH
     grid AS (SELECT (value + 0.5) / 400 AS x, value / 10 AS bin FROM generate_series(0, 359)),

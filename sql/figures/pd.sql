@@ -1,6 +1,7 @@
 -- The data of pd.gp: n, x, and the density of PD at t = 1 and lambda = 1.2.
 .bail on
-.mode tabs
+.mode list
+.separator "\t"
 .headers off
 WITH grid AS (
     SELECT size.value AS n, step.value / 100.0 AS x
