@@ -6,6 +6,7 @@
 #include "base/cache.h"
 #include "base/number.h"
 #include "law/expected_fourier.h"
+#include "law/expected_mean.h"
 #include "law/expected_ranked.h"
 
 #include <math.h>
@@ -17,13 +18,13 @@ enum { FEW_TREE_SPLITS = 6, FEW_ARRAY_SPLITS = 12, FEW_SLICE_STEPS = 3 };
 static const double cheap_splines = 1e7;
 static const double dearest_splines = 1e10;
 
-/* The law at t = 1. */
+/* The law at t = 1. Its scale is a power of 2 that brings an array's rewards near 1. */
 typedef struct expected_state {
     yule_law law;
     yule_fourier fourier;
     yule_mixture mixture;
     yule_law mixture_law; /* has no methods until it is needed */
-    bool has_mixture, splines, mixture_first;
+    bool splines, mixture_first;
 } expected_state;
 
 typedef struct expected_recipe {
@@ -61,14 +62,15 @@ static bool expected_at(yule_env *env, expected_state *state, yule_quantity quan
     if (!isnan(*value) && (slope == NULL || !isnan(*slope))) {
         return true;
     }
-    if (state->has_mixture) {
+    if (state->fourier.backed) {
         return mixture_at(env, state, quantity, x, value, slope);
     }
     return yule_fail_accuracy(env,
                               "the law of expected disparity cannot be computed accurately at "
                               "x = %s * t for this clade; check that lambda * t suits its %d "
                               "species",
-                              yule_show(x).text, (int)state->fourier.tilts.clade.tips);
+                              yule_show(x * state->law.scale).text,
+                              (int)state->fourier.tilts.clade.tips);
 }
 
 static bool expected_log_density(yule_env *env, void *state, double x, double *value,
@@ -80,23 +82,28 @@ static bool expected_log_tail(yule_env *env, void *state, double x, bool upper, 
     return expected_at(env, state, upper ? YULE_UPPER_TAIL : YULE_LOWER_TAIL, x, value, NULL);
 }
 
-/* A copy in the pool. Of a topology only the text is kept, to be read again when needed. */
-static bool keep_clade(yule_env *env, yule_pool *pool, const yule_clade *clade, yule_clade *kept) {
-    *kept = (yule_clade){.kind = clade->kind, .tips = clade->tips};
-    if (clade->kind == YULE_CLADE_COUNT) {
-        return true;
-    }
-    const bool array = clade->kind == YULE_CLADE_REWARDS;
-    const size_t size = array ? (size_t)clade->tips * sizeof *clade->rewards : clade->size;
-    void *copy = yule_pool_take(env, pool, size, 1);
-    if (copy == NULL) {
-        return false;
-    }
-    if (array) {
-        kept->rewards = memcpy(copy, clade->rewards, size);
-    } else {
-        kept->text = memcpy(copy, clade->text, size);
-        kept->size = size;
+/* Copy the clade into the pool. Of a topology only the text is kept, to be read when needed. */
+static bool keep_clade(yule_env *env, const yule_clade *clade, expected_state *state) {
+    yule_tilts *tilts = &state->fourier.tilts;
+    tilts->clade = (yule_clade){.kind = clade->kind, .tips = clade->tips};
+    state->law.scale = 1;
+    if (clade->kind == YULE_CLADE_REWARDS) {
+        double *rewards = yule_pool_take(env, tilts->pool, (size_t)clade->tips, sizeof *rewards);
+        if (rewards == NULL) {
+            return false;
+        }
+        state->law.scale = ldexp(1, ilogb(clade->rewards[clade->tips - 1]));
+        for (int64_t k = 0; k < clade->tips; k++) {
+            rewards[k] = clade->rewards[k] / state->law.scale;
+        }
+        tilts->clade.rewards = rewards;
+    } else if (clade->kind == YULE_CLADE_TOPOLOGY) {
+        char *text = yule_pool_take(env, tilts->pool, clade->size, 1);
+        if (text == NULL) {
+            return false;
+        }
+        tilts->clade.text = memcpy(text, clade->text, clade->size);
+        tilts->clade.size = clade->size;
     }
     return true;
 }
@@ -144,7 +151,7 @@ static void choose_method(expected_state *state, bool array) {
     const double cost = (double)mixture->count * yule_spline_cost(mixture->ages, mixture->splits);
     const bool few = mixture->splits <= (array ? FEW_ARRAY_SPLITS : FEW_TREE_SPLITS);
     state->splines = cost <= dearest_splines;
-    state->has_mixture = state->splines || steps <= YULE_MAX_SLICE_STEPS;
+    state->fourier.backed = state->splines || steps <= YULE_MAX_SLICE_STEPS;
     state->mixture_first =
         steps <= FEW_SLICE_STEPS || (state->splines && (few || (array && cost <= cheap_splines)));
     state->fourier.strict = state->splines;
@@ -162,10 +169,11 @@ static bool locate_law(yule_env *env, const yule_model *model, expected_state *s
         law->spread = tilt->spread;
         return true;
     }
-    if (!yule_expected_mean(env, model, &law->center)) {
+    yule_model own = *model;
+    own.clade.rewards = state->fourier.tilts.clade.rewards;
+    if (!yule_expected_unit_mean(env, &own, &law->center)) {
         return false;
     }
-    law->center /= yule_expected_scale(model);
     law->spread = fmin(law->center - law->low, law->high - law->center) /
                   sqrt((double)(model->clade.tips - model->process.start) + 2);
     return true;
@@ -183,7 +191,7 @@ static void *build_expected(yule_env *env, yule_pool *pool, const void *untyped)
     tilts->pool = pool;
     tilts->start = model->process.start;
     tilts->ages = recipe->ages;
-    if (!keep_clade(env, pool, &model->clade, &tilts->clade) || !survey_clade(env, state)) {
+    if (!keep_clade(env, &model->clade, state) || !survey_clade(env, state)) {
         return NULL;
     }
     choose_method(state, model->clade.kind == YULE_CLADE_REWARDS);
@@ -198,6 +206,19 @@ static void *build_expected(yule_env *env, yule_pool *pool, const void *untyped)
     return state;
 }
 
+double yule_expected_scale(const yule_model *model) {
+    const double n = (double)model->clade.tips;
+    return model->process.t * (model->unbiased && n > 1 ? n / (n - 1) : 1);
+}
+
+bool yule_expected_mean(yule_env *env, const yule_model *model, double *mean) {
+    if (!yule_expected_unit_mean(env, model, mean)) {
+        return false;
+    }
+    *mean *= yule_expected_scale(model);
+    return true;
+}
+
 bool yule_expected_law(yule_env *env, const yule_model *model, yule_law *law) {
     expected_recipe recipe = {.model = model};
     if (!yule_ages_of(env, &model->process, &recipe.ages)) {
@@ -208,7 +229,7 @@ bool yule_expected_law(yule_env *env, const yule_model *model, yule_law *law) {
     const bool array = clade->kind == YULE_CLADE_REWARDS;
     const double high = array ? clade->rewards[clade->tips - 1] : 1 - 1 / (double)clade->tips;
     if (array ? clade->rewards[start - 1] == high : clade->tips == start) {
-        *law = (yule_law){.low = high, .high = high, .center = high};
+        *law = (yule_law){.scale = 1, .low = high, .high = high, .center = high};
     } else {
         const yule_key key = {
             build_expected,
@@ -221,6 +242,10 @@ bool yule_expected_law(yule_env *env, const yule_model *model, yule_law *law) {
         }
         *law = state->law;
     }
-    law->scale = yule_expected_scale(model);
-    return true;
+    law->scale *= yule_expected_scale(model);
+    return (law->scale > 0 && isfinite(law->scale * law->high)) ||
+           yule_fail(env,
+                     "t times the clade's rewards is out of the range of a double, with t = %s; "
+                     "change the units",
+                     yule_show(model->process.t).text);
 }

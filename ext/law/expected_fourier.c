@@ -56,18 +56,22 @@ static bool continue_tail(yule_env *env, yule_fourier *fourier, int index, yule_
                           double x, double *value, double *slope) {
     const int direction = index > 0 ? 1 : -1;
     yule_window *window = NULL;
-    while (window == NULL && index != 0) {
+    double edge = 0;
+    *value = NAN;
+    while (window == NULL) {
+        if (index == 0) {
+            return true;
+        }
         index -= direction;
+        const yule_tilted *tilt = &fourier->tilts.ladder[YULE_MAX_TILTS + index];
+        edge = yule_tilted_edge(tilt, direction);
+        if (yule_tilted_level(tilt, edge) > -YULE_SURE_DEPTH) {
+            return true;
+        }
         if (!window_of(env, fourier, index, &window)) {
             return false;
         }
     }
-    *value = NAN;
-    if (window == NULL) {
-        return true;
-    }
-    const yule_tilted *tilt = &fourier->tilts.ladder[YULE_MAX_TILTS + index];
-    const double edge = yule_tilted_edge(tilt, direction);
     double level = 0;
     double fall = 0;
     if (!yule_window_at(env, window, quantity, edge, &level, &fall)) {
@@ -76,7 +80,7 @@ static bool continue_tail(yule_env *env, yule_fourier *fourier, int index, yule_
     double gauge_slope = 0;
     const double gauge = tail_gauge(&fourier->tilts, direction, edge, &gauge_slope);
     const double power = fall / gauge_slope;
-    if (yule_tilted_level(tilt, edge) < -YULE_SURE_DEPTH && power > 0 && isfinite(power)) {
+    if (power > 0 && isfinite(power)) {
         *value = level + power * (tail_gauge(&fourier->tilts, direction, x, &gauge_slope) - gauge);
     }
     if (slope != NULL) {
@@ -104,7 +108,7 @@ bool yule_fourier_at(yule_env *env, yule_fourier *fourier, yule_quantity quantit
         !window_of(env, fourier, index, &window) ||
         !(window != NULL
               ? yule_window_at(env, window, found, x, value, slope)
-              : fourier->strict || continue_tail(env, fourier, index, found, x, value, slope))) {
+              : fourier->backed || continue_tail(env, fourier, index, found, x, value, slope))) {
         return false;
     }
     if (found != quantity && !isnan(*value)) {

@@ -5,10 +5,11 @@
 
 #include "law/expected_window.h"
 
-/* Start with the given parts of `tilts` and `strict`, and the rest zero. */
+/* Start with the given parts of `tilts`, `strict` and `backed`, and the rest zero. */
 typedef struct yule_fourier {
     yule_tilts tilts;
-    bool strict; /* another method can take over, so it never approximates */
+    bool strict; /* as for yule_window_new() */
+    bool backed; /* another method can take over, so no tail is continued */
     yule_window *windows[2 * YULE_MAX_TILTS + 1];
     bool tried[2 * YULE_MAX_TILTS + 1];
 } yule_fourier;

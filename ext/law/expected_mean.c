@@ -1,4 +1,4 @@
-#include "law/expected.h"
+#include "law/expected_mean.h"
 
 #include "law/expected_transform.h"
 #include "numeric/integral.h"
@@ -117,12 +117,7 @@ static bool topology_mean(yule_env *env, const yule_model *model, yule_ages ages
     return true;
 }
 
-double yule_expected_scale(const yule_model *model) {
-    const double n = (double)model->clade.tips;
-    return model->process.t * (model->unbiased && n > 1 ? n / (n - 1) : 1);
-}
-
-bool yule_expected_mean(yule_env *env, const yule_model *model, double *mean) {
+bool yule_expected_unit_mean(yule_env *env, const yule_model *model, double *mean) {
     mean_integrand integrand = {.model = model};
     if (!yule_ages_of(env, &model->process, &integrand.ages)) {
         return false;
@@ -144,6 +139,6 @@ bool yule_expected_mean(yule_env *env, const yule_model *model, double *mean) {
     } else {
         found = topology_mean(env, model, integrand.ages, &rest);
     }
-    *mean = yule_expected_scale(model) * (certain + rest);
+    *mean = certain + rest;
     return found;
 }

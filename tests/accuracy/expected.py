@@ -1,0 +1,162 @@
+#!/usr/bin/python3
+"""Measure the error of the law of expected disparity: expected.py [EXTENSION]
+
+Prints the largest error of the log density and of the log tail, in the bulk (quantiles from 0.1%
+to 99.9%) and in the tails (to e^-60), against routes that share nothing with the extension.
+"""
+import json
+import random
+import sqlite3
+import sys
+from collections import Counter
+from itertools import accumulate, combinations
+
+import mpmath as mp
+import numpy as np
+
+BULK = (-6.9, -4, -3, -2, -1)
+TAILS = (-60, -30, -15, -9)
+
+
+def theorem2(rewards, rate):
+    """Terms (knot, pole, residue) of one ranked law, with equal poles nudged apart."""
+    knots = [mp.mpf(a) + mp.sqrt(j + 2) * mp.mpf(10) ** -25 for j, a in enumerate(rewards)]
+    splits, rate = len(knots) - 1, mp.mpf(rate)
+    front = mp.factorial(splits) * (rate / -mp.expm1(-rate)) ** splits
+    for j, knot in enumerate(knots):
+        others = [k for k in range(splits + 1) if k != j]
+        poles = [rate * (j - k) / (knots[k] - knot) for k in others]
+        size = front * mp.exp(-rate * j) / mp.fprod(knots[k] - knot for k in others)
+        for pole in poles:
+            yield knot, pole, size / mp.fprod(pole - other for other in poles if other is not pole)
+
+
+def residue_law(mixture, rate):
+    """From (weight, rewards) pairs, a function that gives the log density and one log tail."""
+    terms = [(knot, pole, weight * residue) for weight, rewards in mixture
+             for knot, pole, residue in theorem2(rewards, rate)]
+
+    def law(x, upper):
+        density = below = 0
+        for knot, pole, residue in terms:
+            if x > knot:
+                growth = mp.exp(pole * (x - knot))
+                density += residue * growth
+                below += residue * (growth - 1) / pole
+        return float(mp.log(density)), float(mp.log(1 - below if upper else below))
+    return law
+
+
+def rewards_of(products):
+    return [2 * total / (len(products) + 1) ** 2 for total in accumulate(products, initial=0)]
+
+
+def merge(sizes, i, j):
+    return tuple(sorted(sizes[:i] + sizes[i + 1:j] + sizes[j + 1:] + (sizes[i] + sizes[j],)))
+
+
+def random_rewards(n):
+    sizes, products, draws = (1,) * n, [], random.Random(n)
+    while len(sizes) > 1:
+        i, j = sorted(draws.sample(range(len(sizes)), 2))
+        products.append(sizes[i] * sizes[j])
+        sizes = merge(sizes, i, j)
+    return rewards_of(products[::-1])
+
+
+def all_rankings(n, start):
+    """Every way to merge n tips two at a time."""
+    ways = Counter({((1,) * n, ()): 1})
+    for _ in range(n - 1):
+        before, ways = ways, Counter()
+        for (sizes, products), count in before.items():
+            for i, j in combinations(range(len(sizes)), 2):
+                ways[merge(sizes, i, j), (sizes[i] * sizes[j],) + products] += count
+    total = sum(ways.values())
+    return [(mp.mpf(count) / total, rewards_of(products)[start - 1:])
+            for (_, products), count in ways.items()]
+
+
+def fourier_law(n, rate, terms, period, nodes=110):
+    """A count from its stem: every clade size, collocated on one Chebyshev grid, with no tilt."""
+    grid = -np.cos(np.pi * np.arange(nodes) / (nodes - 1))
+    cheb = np.polynomial.chebyshev
+    series = np.linalg.inv(cheb.chebvander(grid, nodes - 1))
+    slope = (2 * cheb.chebvander(grid, nodes - 2) @ cheb.chebder(series))[1:]
+    hazard = rate / np.expm1(rate * (grid[1:] + 1) / 2)
+    omega = 2 * np.pi * np.arange(1, terms + 1) / period
+    values = np.ones((n + 1, terms, nodes - 1), complex)
+    for k in range(2, n + 1):
+        source = np.einsum("jfs,jfs->fs", values[1:k], values[k - 1:0:-1]) * hazard - slope[:, 0]
+        diagonal = (k - 1) * hazard + 1j * omega[:, None] * k * (k - 1) / n**2
+        matrix = slope[:, 1:] + diagonal[:, :, None] * np.eye(nodes - 1)
+        values[k] = np.linalg.solve(matrix, source[:, :, None])[:, :, 0]
+
+    def law(x, upper):
+        shortfall = 1 - 1 / n - x
+        waves = values[n, :, -1] * np.exp(1j * omega * shortfall)
+        above = (shortfall + 2 * ((waves - values[n, :, -1]) / omega).imag.sum()) / period
+        return np.log((1 + 2 * waves.real.sum()) / period), np.log(above if upper else 1 - above)
+    return law
+
+
+def evaluate(function, arguments, x, upper):
+    return db.execute(f"SELECT {function}_density(?1, {arguments}, 'log', 1), "
+                      f"{function}_cdf(?1, {arguments}, 'log', 1, 'upper', ?2)",
+                      (x, upper)).fetchone()
+
+
+def worst(arguments, law, levels):
+    errors = []
+    for upper in (0, 1):
+        for level in levels:
+            (x,) = db.execute(f"SELECT yule_disparity_quantile(?, {arguments}, 'log', 1, "
+                              "'upper', ?)", (level, upper)).fetchone()
+            errors.append(np.subtract(evaluate("yule_disparity", arguments, x, upper),
+                                      law(x, upper)))
+    return np.abs(errors).max()
+
+
+def report(name, cases, tails=True):
+    bulk = max(worst(*case, BULK) for case in cases)
+    far = f"{max(worst(*case, TAILS) for case in cases):.0e}" if tails else "-"
+    print(f"| {name} | {bulk:.0e} | {far} |", flush=True)
+
+
+def report_both_ways(name, clades):
+    """With lambda = 0, mu gives ages Yule's law, but by the methods for any process."""
+    laws = [(clade, start, rate, residue_law(mixture, rate))
+            for clade, start, mixture in clades for rate in (1, 6)]
+    report(name, [(f"{clade}, 1, {rate}, 'start', {start}", law)
+                  for clade, start, rate, law in laws])
+    report("the same with `mu`", [(f"{clade}, 1, 0, 'mu', {rate}, 'start', {start}", law)
+                                  for clade, start, rate, law in laws])
+
+
+def arrays(*sizes):
+    return [(f"'{json.dumps(rewards)}'", 1, [(1, rewards)])
+            for rewards in map(random_rewards, sizes)]
+
+
+def counts(*sizes):
+    return [(n, start, all_rankings(n, start)) for n in sizes for start in (1, 2)]
+
+
+def even_rewards(n):
+    return (f"'{list(range(1, n + 1))}', 1, 3",
+            lambda x, upper: evaluate("yule_pd", f"{n}, 1, 3", x, upper))
+
+
+mp.mp.dps = 250
+db = sqlite3.connect(":memory:")
+db.enable_load_extension(True)
+db.load_extension(sys.argv[1] if len(sys.argv) > 1 else "build/yule")
+print("| clade | bulk | tails |\n|---|---|---|")
+report_both_ways("4 rewards", arrays(4))
+report_both_ways("5, 6 and 10 rewards", arrays(5, 6, 10))
+report_both_ways("30 and 59 rewards", arrays(30, 59))
+report_both_ways("counts of 5 and 6", counts(5, 6))
+report_both_ways("a count of 8", counts(8))
+report("300 and 5,000 rewards aₖ = k", [even_rewards(300), even_rewards(5000)])
+report("a count of 59", [("59, 1, 2", fourier_law(59, 2, 110, 1, 200))], tails=False)
+report("a count of 520", [("520, 1, 6", fourier_law(520, 6, 55, 0.7, 130))], tails=False)
