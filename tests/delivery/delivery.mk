@@ -14,9 +14,9 @@ test-hosts: $(EXTENSION)
 test_in_shell = YULE_SHELL="$(2)" YULE_SHELL_EXTENSION=$(abspath $(3)) \
     $(MAKE) -s test T="$(4)" LOGS=build/$(1)/test
 
-# Emulation is too slow for the largest clades, unless CASES asks for them.
-test-old-x86 test-aarch64: export CASES ?= $(filter-out large,$(REFERENCE_FILES))
-REFERENCE_FILES = $(basename $(notdir $(wildcard tests/data/reference/*.csv)))
+# Emulated kernels are some 70 times slower, so the costly cases run only if CASES asks for them.
+test-aarch64: export CASES ?= averaged observed:32 pd polytomy ranked uses
+test-old-x86: export CASES ?= averaged observed:12 pd polytomy uses
 
 NEWEST = $(CURDIR)/build/newest/sqlite
 test-newest: $(EXTENSION)
