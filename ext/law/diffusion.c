@@ -8,7 +8,7 @@
 #include <math.h>
 #include <string.h>
 
-enum { PANEL_NODES = 8, FIELD_ROWS = 2 * PANEL_NODES, RUNG_STENCIL = 8 };
+enum { PANEL_NODES = 8, FIELD_ROWS = 2 * PANEL_NODES, BLOCK_VECTORS = 8, RUNG_STENCIL = 8 };
 
 /* Collocation at a panel's Radau nodes, for one state and the mode of eigenvalue d:
  *     slopes·w + (splitting + i·turning + diffusion·d)·w = splitting·sums + inflow·w(start). */
@@ -19,10 +19,11 @@ typedef struct panel_equations {
     yule_complex diffusion;
 } panel_equations;
 
-/* The padding keeps the same place of different fields out of the same set of the cache. */
-static size_t field_stride(size_t width) {
-    return FIELD_ROWS * width + YULE_MAX_LANES;
-}
+/* The fields of all states on the panel in hand, laid out as the kernels choose. */
+typedef struct field_store {
+    double *blocks;
+    size_t state_count;
+} field_store;
 
 #define YULE_LANES 2
 #include "law/diffusion_kernels.h"
@@ -37,13 +38,17 @@ typedef struct diffusion_solver {
     const yule_diffusion *problem;
     yule_diffusion_grid grid;
     const yule_radial_basis *basis;
-    double places[PANEL_NODES + 1]; /* 0, then the Radau nodes */
-    double *fields, *carried, *sums, *modes;
+    double places[PANEL_NODES + 1];                          /* 0, then the Radau nodes */
+    double slopes[2][(PANEL_NODES + 1) * (PANEL_NODES + 1)]; /* on the places but 0, and on all */
+    field_store store;
+    double *carried;        /* each state's modes at the end of its last panel */
+    double *values, *modes; /* one field each */
     /* Of the panel in hand. */
     double ages[PANEL_NODES], hazards[PANEL_NODES];
     double phase_rate;
-    ptrdiff_t first_row; /* in the table, which leaves out the negative ones */
-    panel_equations equations;
+    ptrdiff_t first_row;          /* in the table, which leaves out the negative ones */
+    double carried_tips;          /* states up to this size come in from the panel before */
+    panel_equations equations[2]; /* without a starting value, and with one */
 } diffusion_solver;
 
 /* Radau's nodes are the mirror images of Gauss's for the weight x, and the end. */
@@ -69,25 +74,24 @@ static double panel_phase(const yule_panel *panel, double s) {
     return panel->phase + panel->phase_rate * (s - panel->start);
 }
 
-/* The first panel needs no starting value: the hazard is infinite at 0, and only one solution is
- * bounded there. */
+/* A state's first panel needs no starting value. At age 0 the hazard is infinite and only one
+ * solution is bounded; later, the state splits so fast that only one is smooth. */
 static void enter_panel(diffusion_solver *solver, const yule_panel *panel) {
-    const size_t known = panel->start > 0;
-    const size_t count = PANEL_NODES + known;
     const double span = panel_span(panel, panel->end);
     solver->phase_rate = panel->phase_rate;
-    double slopes[(PANEL_NODES + 1) * (PANEL_NODES + 1)];
-    yule_lagrange_slopes(count, solver->places + 1 - known, slopes);
+    solver->carried_tips = panel->start > 0 ? panel[-1].most_tips : 0;
     for (size_t i = 0; i < PANEL_NODES; i++) {
         const double s =
             panel->start + (panel->start + panel->offset) * expm1(span * solver->places[i + 1]);
         const double pace = 1 / (span * (s + panel->offset));
-        const double *row = slopes + (i + known) * count;
         solver->ages[i] = s;
         solver->hazards[i] = yule_age_hazard(solver->problem->ages, s);
-        solver->equations.inflow[i] = known ? -pace * row[0] : 0;
-        for (size_t j = 0; j < PANEL_NODES; j++) {
-            solver->equations.slopes[i][j] = pace * row[j + known];
+        for (size_t known = 0; known < 2; known++) {
+            const double *row = solver->slopes[known] + (i + known) * (PANEL_NODES + known);
+            solver->equations[known].inflow[i] = known ? -pace * row[0] : 0;
+            for (size_t j = 0; j < PANEL_NODES; j++) {
+                solver->equations[known].slopes[i][j] = pace * row[j + known];
+            }
         }
     }
 }
@@ -106,12 +110,13 @@ static void fill_tip(const diffusion_solver *solver, const yule_panel *panel) {
                                    panel_phase(panel, solver->ages[i]) -
                                        solver->problem->traits / 2 * atan(spread)};
         for (size_t at = 0; at < width; at++) {
-            const double square = solver->basis->radii[at] * solver->basis->radii[at];
+            double square = solver->basis->radii[at] * solver->basis->radii[at];
+            square -= pow(square, 32) / 32;
             const yule_complex value = fall.re * square > 100
                                            ? (yule_complex){0, 0}
                                            : yule_cexp(yule_csub(peak, yule_cscale(square, fall)));
-            solver->fields[2 * i * width + at] = value.re;
-            solver->fields[(2 * i + 1) * width + at] = value.im;
+            solver->values[2 * i * width + at] = value.re;
+            solver->values[(2 * i + 1) * width + at] = value.im;
         }
     }
 }
@@ -143,23 +148,25 @@ static bool advance_state(yule_env *env, diffusion_solver *solver, const yule_pl
     const yule_state *state = &plan->states[index];
     const yule_radial_basis *basis = solver->basis;
     const size_t width = basis->size;
+    panel_equations *equations = &solver->equations[state->tips <= solver->carried_tips];
     for (size_t i = 0; i < PANEL_NODES; i++) {
-        solver->equations.splitting[i] = (state->tips - 1) * solver->hazards[i];
+        equations->splitting[i] = (state->tips - 1) * solver->hazards[i];
     }
-    solver->equations.turning = -state->tips * solver->phase_rate;
+    equations->turning = -state->tips * solver->phase_rate;
     YULE_PICK(env, sum_splits)
-    (plan->splits + state->first_split, state->split_count, solver->fields, width, solver->sums);
-    YULE_PICK(env, change_basis)(solver->sums, basis->to_modes, width, solver->modes);
+    (plan->splits + state->first_split, state->split_count, &solver->store, width, solver->values);
+    YULE_PICK(env, change_basis)(solver->values, basis->to_modes, width, solver->modes);
     if (kept && table->crown) {
         record_integrals(solver, table, rung);
     }
     YULE_PICK(env, step_modes)
-    (&solver->equations, basis->decay, width, solver->modes, solver->carried + 2 * index * width);
+    (equations, basis->decay, width, solver->modes, solver->carried + 2 * index * width);
     if (kept && !table->crown) {
         record_integrals(solver, table, rung);
     }
     YULE_PICK(env, change_basis)
-    (solver->modes, basis->to_values, width, solver->fields + index * field_stride(width));
+    (solver->modes, basis->to_values, width, solver->values);
+    YULE_PICK(env, store_field)(solver->values, width, &solver->store, index);
     return yule_work(env, (double)(PANEL_NODES * width * (state->split_count + width)));
 }
 
@@ -167,8 +174,10 @@ static bool solve_panel(yule_env *env, diffusion_solver *solver, const yule_plan
                         const yule_panel *panel, const yule_diffusion_table *table) {
     enter_panel(solver, panel);
     fill_tip(solver, panel);
+    YULE_PICK(env, store_field)(solver->values, solver->basis->size, &solver->store, 0);
     for (size_t index = 1, rung = 0; rung < table->rung_count; index++) {
-        if (!advance_state(env, solver, plan, index, table, rung)) {
+        if (plan->states[index].tips <= panel->most_tips &&
+            !advance_state(env, solver, plan, index, table, rung)) {
             return false;
         }
         rung += (size_t)table->rungs[rung].state == index;
@@ -183,15 +192,19 @@ static bool begin_solver(yule_env *env, diffusion_solver *solver, size_t state_c
     }
     const size_t width = solver->grid.shape.size;
     solver->basis = yule_radial_basis_of(env, solver->grid.shape);
-    solver->fields = yule_take(env, state_count + 2, field_stride(width) * sizeof(double));
+    solver->values = yule_take(env, state_count + 2, FIELD_ROWS * width * sizeof(double));
     solver->carried = yule_take(env, state_count, 2 * width * sizeof(double));
-    if (solver->basis == NULL || solver->fields == NULL || solver->carried == NULL) {
+    if (solver->basis == NULL || solver->values == NULL || solver->carried == NULL) {
         return false;
     }
-    solver->sums = solver->fields + state_count * field_stride(width);
-    solver->modes = solver->sums + field_stride(width);
-    solver->equations.diffusion =
-        yule_cscale(0.5 / (solver->grid.radius * solver->grid.radius), yule_cis(solver->grid.turn));
+    solver->modes = solver->values + FIELD_ROWS * width;
+    solver->store = (field_store){solver->modes + FIELD_ROWS * width, state_count};
+    for (size_t known = 0; known < 2; known++) {
+        yule_lagrange_slopes(PANEL_NODES + known, solver->places + 1 - known,
+                             solver->slopes[known]);
+        solver->equations[known].diffusion = yule_cscale(
+            0.5 / (solver->grid.radius * solver->grid.radius), yule_cis(solver->grid.turn));
+    }
     return true;
 }
 

@@ -19,7 +19,9 @@ static double lineages_left(const yule_diffusion *problem, double s) {
 /* How far a panel that starts at s may reach. The hazard changes on the scale 1/|growth| until the
  * splits are over. */
 static double panel_reach(const yule_diffusion *problem, double s, double offset) {
-    const double care = refinement(problem) * (s >= problem->youngest ? 1.5 : 1);
+    const double care = refinement(problem) * (1 + 0.12 * log(problem->traits)) *
+                        (s >= fmin(problem->youngest, 0.5) ? 1.5 : 1) *
+                        (1 + 0.25 * fmin(1.5, fmax(0, log(problem->most_tips / 64))));
     const double quiet = s > 0 ? -log(fmin(1, lineages_left(problem, s))) : 0;
     const double typical =
         1 / (1 / problem->youngest + 0.3 * fmax(problem->ages.birth, fabs(problem->ages.growth)));
@@ -32,9 +34,10 @@ static double panel_reach(const yule_diffusion *problem, double s, double offset
 
 /* A tip's bell turns at the rate Im(traits·β/(1 + 2βs)), while it is apart from most others. */
 static double phase_rate(const yule_diffusion *problem, double s) {
-    const double spread = 3.4 * problem->frequency * s;
+    const double spread = 3.4 * problem->frequency * s *
+                          (1 + 0.1 * problem->most_tips / (1 + lineages_left(problem, s)));
     return problem->traits * problem->frequency / (1 + spread * spread) /
-           (1 + 1.8 / lineages_left(problem, s));
+           (1 + 2.5 / lineages_left(problem, s));
 }
 
 static bool lay_panels(yule_env *env, const yule_diffusion *problem, yule_diffusion_grid *grid) {
@@ -64,20 +67,38 @@ static bool lay_panels(yule_env *env, const yule_diffusion *problem, yule_diffus
     return true;
 }
 
+/* A subclade that splits this many times over in a panel has forgotten its value at the start, and
+ * so need not be solved in the panels before. */
+static void limit_sizes(const yule_diffusion *problem, const yule_diffusion_grid *grid) {
+    const double forgetting = 12 * refinement(problem);
+    double most_tips = INFINITY;
+    for (size_t i = grid->panel_count; i-- > 0;) {
+        yule_panel *panel = &grid->panels[i];
+        panel->most_tips = most_tips;
+        if (panel->start < problem->youngest) {
+            const double splits_per_tip =
+                yule_age_hazard(problem->ages, panel->end) * (panel->end - panel->start);
+            most_tips = fmin(most_tips, 1 + forgetting / splits_per_tip);
+        }
+    }
+}
+
 /* A clade of k tips is a mixture of bells whose variances lie between 1/(2kβ) and that plus 1. */
 static void choose_ball(const yule_diffusion *problem, yule_diffusion_grid *grid) {
     const double narrowest = 1 / (2 * problem->most_tips * problem->frequency);
     const double start = 1 / (2 * problem->fewest_tips * problem->frequency);
-    grid->turn = YULE_PI / 4 + 0.25 * atan(narrowest);
+    grid->turn = YULE_PI / 4 + 0.25 / sqrt(problem->traits) * atan(narrowest);
     const double tilt = fmax(fabs(grid->turn - atan(start)), YULE_PI / 2 - grid->turn);
     const double reach =
         (4.4 + 1.5 * start / (1 + start) + sqrt(problem->traits) + 0.4 * problem->effort) *
         (problem->shifted ? 1.06 : 1);
     grid->radius = reach * sqrt(hypot(1, start) / cos(tilt));
     const double ratio = sqrt(hypot(1, start) / narrowest);
-    const double stretch = 0.5 * ceil(2 * asinh(1.4 * ratio));
+    const double stretch =
+        0.5 * ceil(2 * asinh(1.4 * ratio / (1 + (problem->traits - 1) / (5 + ratio))));
     const double size =
-        (18.5 + (3.6 + 10 / (problem->fewest_tips * problem->fewest_tips)) * stretch) *
+        (18.5 + (3.6 + 10 / (problem->fewest_tips * problem->fewest_tips)) * stretch +
+         8 * (sqrt(problem->traits) - 1)) *
         sqrt(refinement(problem));
     grid->shape = (yule_radial_shape){yule_whole_lanes((size_t)size), problem->traits, stretch};
 }
@@ -86,5 +107,9 @@ bool yule_diffusion_grid_of(yule_env *env, const yule_diffusion *problem,
                             yule_diffusion_grid *grid) {
     *grid = (yule_diffusion_grid){0};
     choose_ball(problem, grid);
-    return lay_panels(env, problem, grid);
+    if (!lay_panels(env, problem, grid)) {
+        return false;
+    }
+    limit_sizes(problem, grid);
+    return true;
 }

@@ -20,6 +20,7 @@ typedef struct yule_diffusion {
 typedef struct yule_panel {
     double start, end, offset;
     double phase, phase_rate;
+    double most_tips; /* larger subclades are too unlikely at these ages to be solved */
 } yule_panel;
 
 typedef struct yule_diffusion_grid {

@@ -1,62 +1,90 @@
 /* The inner loops of diffusion.c. A field is a row of real parts and a row of imaginary parts for
- * each of a panel's ages, and the lanes run along the rows. */
+ * each of a panel's ages, and the lanes run along the rows.
+ *
+ * The loops hold a block of eight vectors in registers: YULE_LANES rows by eight columns. The store
+ * keeps the same block of all states together, so that a sum over splits reads memory in order. */
+#define ROW_VECTORS (YULE_MAX_LANES / YULE_LANES)
+#define BLOCK_SIZE ((size_t)BLOCK_VECTORS * YULE_LANES)
+#define IN_FIELD(row, column, i)                                                                   \
+    (((row) + (i) / ROW_VECTORS) * width + (column) + (i) % ROW_VECTORS * YULE_LANES)
 
-/* One term at a time over the whole field would store as often as it loads, so each block of
- * eight vectors takes all the splits while it is in registers. */
-YULE_TARGET static void YULE_KERNEL(sum_splits)(const yule_split *splits, size_t count,
-                                                const double *fields, size_t width,
-                                                double *restrict sums) {
-    enum { AGES = 2 };
-    const size_t stride = field_stride(width);
-    for (size_t row = 0; row < FIELD_ROWS; row += 2 * (size_t)AGES) {
-        for (size_t at = row * width; at < (row + 1) * width; at += YULE_LANES) {
-            YULE_VECTOR total[2 * AGES] = {{0}};
-            for (const yule_split *split = splits, *end = splits + count; split < end;) {
-                const int32_t left = split->left;
-                YULE_VECTOR rights[2 * AGES] = {{0}};
-                for (; split < end && split->left == left; split++) {
-                    const double *right = fields + (size_t)split->right * stride + at;
+YULE_TARGET static void YULE_KERNEL(store_field)(const double *field, size_t width,
+                                                 const field_store *store, size_t state) {
+    double *block = store->blocks + state * BLOCK_SIZE;
+    for (size_t row = 0; row < FIELD_ROWS; row += YULE_LANES) {
+        for (size_t column = 0; column < width; column += YULE_MAX_LANES) {
 #pragma GCC unroll 8
-                    for (size_t i = 0; i < 2 * (size_t)AGES; i++) {
-                        rights[i] += split->weight * YULE_LOAD(right + i * width);
-                    }
-                }
-                const double *factor = fields + (size_t)left * stride + at;
-#pragma GCC unroll 4
-                for (size_t i = 0; i < 2 * (size_t)AGES; i += 2) {
-                    const YULE_VECTOR re = YULE_LOAD(factor + i * width);
-                    const YULE_VECTOR im = YULE_LOAD(factor + (i + 1) * width);
-                    total[i] = total[i] + re * rights[i] - im * rights[i + 1];
-                    total[i + 1] = total[i + 1] + re * rights[i + 1] + im * rights[i];
-                }
+            for (size_t i = 0; i < BLOCK_VECTORS; i++) {
+                YULE_STORE(block + i * YULE_LANES, YULE_LOAD(field + IN_FIELD(row, column, i)));
             }
-#pragma GCC unroll 8
-            for (size_t i = 0; i < 2 * (size_t)AGES; i++) {
-                YULE_STORE(sums + at + i * width, total[i]);
-            }
+            block += store->state_count * BLOCK_SIZE;
         }
     }
 }
 
-/* product = field·matrix, in blocks of eight vectors that span eight columns. */
+/* Splits with the same left state share one complex product. */
+YULE_TARGET static void YULE_KERNEL(sum_block)(const yule_split *split, const yule_split *end,
+                                               const double *blocks, YULE_VECTOR *restrict total) {
+    while (split < end) {
+        const int32_t left = split->left;
+        const double *right = blocks + (size_t)split->right * BLOCK_SIZE;
+        YULE_VECTOR rights[BLOCK_VECTORS];
+#pragma GCC unroll 8
+        for (size_t i = 0; i < BLOCK_VECTORS; i++) {
+            rights[i] = split->weight * YULE_LOAD(right + i * YULE_LANES);
+        }
+        for (split++; split < end && split->left == left; split++) {
+            right = blocks + (size_t)split->right * BLOCK_SIZE;
+#pragma GCC unroll 8
+            for (size_t i = 0; i < BLOCK_VECTORS; i++) {
+                rights[i] += split->weight * YULE_LOAD(right + i * YULE_LANES);
+            }
+        }
+#pragma GCC unroll 4
+        for (size_t pair = 0; pair < BLOCK_VECTORS / 2; pair++) {
+            const size_t i = pair + pair / ROW_VECTORS * ROW_VECTORS;
+            const size_t j = i + ROW_VECTORS;
+            const YULE_VECTOR re = YULE_LOAD(blocks + (size_t)left * BLOCK_SIZE + i * YULE_LANES);
+            const YULE_VECTOR im = YULE_LOAD(blocks + (size_t)left * BLOCK_SIZE + j * YULE_LANES);
+            total[i] = total[i] + re * rights[i] - im * rights[j];
+            total[j] = total[j] + re * rights[j] + im * rights[i];
+        }
+    }
+}
+
+YULE_TARGET static void YULE_KERNEL(sum_splits)(const yule_split *splits, size_t count,
+                                                const field_store *store, size_t width,
+                                                double *restrict sums) {
+    const double *blocks = store->blocks;
+    for (size_t row = 0; row < FIELD_ROWS; row += YULE_LANES) {
+        for (size_t column = 0; column < width; column += YULE_MAX_LANES) {
+            YULE_VECTOR total[BLOCK_VECTORS] = {{0}};
+            YULE_KERNEL(sum_block)(splits, splits + count, blocks, total);
+#pragma GCC unroll 8
+            for (size_t i = 0; i < BLOCK_VECTORS; i++) {
+                YULE_STORE(sums + IN_FIELD(row, column, i), total[i]);
+            }
+            blocks += store->state_count * BLOCK_SIZE;
+        }
+    }
+}
+
+/* product = field·matrix. */
 YULE_TARGET static void YULE_KERNEL(change_basis)(const double *field, const double *matrix,
                                                   size_t width, double *restrict product) {
-    enum { ROWS = YULE_LANES, VECTORS = YULE_MAX_LANES / YULE_LANES };
-    for (size_t row = 0; row < FIELD_ROWS; row += ROWS) {
+    for (size_t row = 0; row < FIELD_ROWS; row += YULE_LANES) {
         for (size_t column = 0; column < width; column += YULE_MAX_LANES) {
-            YULE_VECTOR block[YULE_MAX_LANES] = {{0}};
+            YULE_VECTOR block[BLOCK_VECTORS] = {{0}};
             for (size_t k = 0; k < width; k++) {
 #pragma GCC unroll 8
-                for (size_t i = 0; i < YULE_MAX_LANES; i++) {
-                    block[i] += field[(row + i / VECTORS) * width + k] *
-                                YULE_LOAD(matrix + k * width + column + i % VECTORS * YULE_LANES);
+                for (size_t i = 0; i < BLOCK_VECTORS; i++) {
+                    block[i] += field[(row + i / ROW_VECTORS) * width + k] *
+                                YULE_LOAD(matrix + IN_FIELD(k, column, i % ROW_VECTORS));
                 }
             }
 #pragma GCC unroll 8
-            for (size_t i = 0; i < YULE_MAX_LANES; i++) {
-                YULE_STORE(product + (row + i / VECTORS) * width + column +
-                               i % VECTORS * YULE_LANES,
-                           block[i]);
+            for (size_t i = 0; i < BLOCK_VECTORS; i++) {
+                YULE_STORE(product + IN_FIELD(row, column, i), block[i]);
             }
         }
     }
@@ -122,4 +150,7 @@ YULE_TARGET static void YULE_KERNEL(step_modes)(const panel_equations *equations
     }
 }
 
+#undef IN_FIELD
+#undef BLOCK_SIZE
+#undef ROW_VECTORS
 #undef YULE_LANES

@@ -40,7 +40,7 @@ static bool choose_nodes(yule_env *env, const yule_ladder *ladder, int32_t tips,
     logs[first] = log(tips);
     for (size_t i = ladder->count; i-- > 0;) {
         const yule_rung rung = ladder->rungs[i];
-        const double stretch = fmin(4, fmax(1, pow(0.5 * tips / rung.tips, 0.25)));
+        const double stretch = fmin(6, fmax(1, pow(0.5 * tips / rung.tips, 0.33)));
         const double least_gap = (first == room - 1 ? 0.45 : 0.8) * stretch * ladder_step(ladder);
         if (logs[first] - log(rung.tips) >= least_gap || rung.tips == 1) {
             rungs[--first] = rung;

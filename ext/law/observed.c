@@ -10,7 +10,7 @@ enum { MOST_EFFORT = 3 };
 /* The noise allowed in the density of log D. */
 static double density_tolerance(const yule_model *model) {
     const int64_t tips = model->clade.tips;
-    return tips <= 256 ? 1.5e-9 : tips <= 4096 ? 2e-8 : 1e-6;
+    return tips <= 256 ? 4e-9 : fmax(1e-7, 1e-11 * (double)tips);
 }
 
 /* D is small when every contrast is. A contrast of J traits is below x with a chance like x^{J/2},

@@ -14,7 +14,8 @@ static const double negligible = 1e-13;
 typedef struct transform_sampler {
     const yule_observed_transform *transform;
     double mean, tolerance;
-    double shift; /* L is the transform of D − shift */
+    double shift;  /* L is the transform of D − shift */
+    bool unstable; /* a sample was larger than any transform can be */
     int32_t top_of_low;
     /* (Re L − 1)/ω² and Im L/ω, as polynomials in ω². */
     double squares[LOW_NODES];
@@ -34,31 +35,44 @@ static int32_t whole_step_below(const transform_sampler *sampler, double frequen
            (int32_t)floor(log(frequency / sampler->transform->unit) / YULE_FREQUENCY_STEP);
 }
 
-static bool solve_frequency(yule_env *env, const transform_sampler *sampler, int32_t number,
+static bool solve_frequency(yule_env *env, transform_sampler *sampler, int32_t number,
                             yule_complex *value) {
     if (!yule_observed_transform_at(env, sampler->transform, number, value)) {
         return false;
     }
+    sampler->unstable = sampler->unstable || !(yule_cnorm(*value) < 1.01);
     *value = yule_cmul(*value, yule_cis(frequency_of(sampler, number) * sampler->shift));
     return true;
 }
 
-/* A narrow law far from 0 would need a very short step, so it is moved until 0 lies many SDs below
- * its mean. Where L has just begun to fall, log |L| = −ω²·variance/2. */
+/* A narrow law far from 0 would need a very short step, so it is moved until its left edge nears 0.
+ * The saddle point x = i·d log L/dω finds that edge: by the time L is tiny, Re x − 1.5·|Im x| is
+ * 8 SDs below a normal law's mean, and just below a gamma law's start. */
 static bool choose_shift(yule_env *env, transform_sampler *sampler) {
-    const double deviations = 10 + 3 * sampler->transform->problem.effort;
-    double fall = 0;
-    double frequency = 0;
-    for (int32_t number = whole_step_below(sampler, 2 / sampler->mean);
-         fall < 0.1 && frequency < 1e5; number += 4 * WHOLE_STEP) {
-        yule_complex value;
-        if (!solve_frequency(env, sampler, number, &value)) {
+    const double least_shift = sampler->mean / 5;
+    double saddle = sampler->mean;
+    double edge = saddle;
+    int32_t number = whole_step_below(sampler, 2 / sampler->mean);
+    yule_complex value;
+    if (!solve_frequency(env, sampler, number, &value)) {
+        return false;
+    }
+    for (; edge > least_shift && yule_cabs(value) > fmax(30 * sampler->tolerance, 1e-6) &&
+           !sampler->unstable;
+         number += WHOLE_STEP) {
+        const yule_complex before = value;
+        const double gap =
+            frequency_of(sampler, number + WHOLE_STEP) - frequency_of(sampler, number);
+        if (!solve_frequency(env, sampler, number + WHOLE_STEP, &value)) {
             return false;
         }
-        frequency = frequency_of(sampler, number);
-        fall = -log(yule_cnorm(value));
+        const yule_complex change =
+            yule_clog(yule_cmul(yule_cdiv(value, before), yule_cis(gap * saddle)));
+        saddle -= change.im / gap;
+        edge = fmin(edge, saddle - 1.5 * fabs(change.re) / gap);
     }
-    sampler->shift = fmax(0, sampler->mean - deviations * sqrt(fall) / frequency);
+    edge = sampler->mean - (sampler->mean - edge) * pow(1.25, sampler->transform->problem.effort);
+    sampler->shift = edge > least_shift ? edge : 0;
     return true;
 }
 
@@ -100,11 +114,11 @@ static bool has_settled(const transform_sampler *sampler, yule_complex *ratio) {
     const yule_complex *last = sampler->solved + sampler->solved_count - 1;
     const double size = yule_cabs(last[0]) + yule_cabs(last[-1]) + yule_cabs(last[-2]);
     if (!(size < 1e-3) || !(yule_cnorm(last[0]) < 0.99 * yule_cnorm(last[-1]))) {
-        return !(size > sampler->tolerance / 10);
+        return !(size > sampler->tolerance / 20);
     }
     *ratio = yule_cdiv(last[0], last[-1]);
     const double miss = yule_cabs(yule_csub(last[-1], yule_cmul(last[-2], *ratio)));
-    return miss < sampler->tolerance / 10 * (1 - yule_cabs(*ratio));
+    return miss < sampler->tolerance / 30 * (1 - yule_cabs(*ratio));
 }
 
 /* Sample at the present stride, reusing the samples of twice that stride, until L has settled. */
@@ -115,7 +129,8 @@ static bool solve_high_frequencies(yule_env *env, transform_sampler *sampler) {
     sampler->solved_count = sampler->solved_capacity = 0;
     yule_complex ratio;
     for (int32_t number = sampler->top_of_low;
-         !has_settled(sampler, &ratio) && frequency_of(sampler, number) < 1e15;
+         !has_settled(sampler, &ratio) && !sampler->unstable &&
+         frequency_of(sampler, number) < 1e15;
          number += sampler->stride) {
         const size_t j = sampler->solved_count++;
         sampler->solved =
@@ -173,14 +188,20 @@ bool yule_observed_invert(yule_env *env, const yule_observed_transform *transfor
     for (sampler.stride = WHOLE_STEP;
          sampler.stride >= 2 && mellin.aliased && mellin.noise > tolerance; sampler.stride /= 2) {
         yule_mellin_samples samples;
-        if (!solve_high_frequencies(env, &sampler) || !join_samples(env, &sampler, &samples) ||
-            !yule_mellin_of(env, &samples, &mellin)) {
+        if (!solve_high_frequencies(env, &sampler)) {
+            return false;
+        }
+        if (sampler.unstable) {
+            *table = (yule_density_table){0};
+            return true;
+        }
+        if (!join_samples(env, &sampler, &samples) || !yule_mellin_of(env, &samples, &mellin)) {
             return false;
         }
     }
     *table = (yule_density_table){.first = highest_log(&sampler) - mellin.period,
                                   .shift = sampler.shift,
-                                  .noise = fmax(mellin.noise, tolerance / 10)};
+                                  .noise = fmax(mellin.noise, tolerance / 40)};
     if (mellin.noise > tolerance) {
         return true;
     }

@@ -4,12 +4,13 @@
 
 #include <string.h>
 
-/* A tile spans a factor of 3 in age. In tips they end at 4, 64, 256, 1024 and so on. */
-enum { TILE_AGE_RATIO = 3, TILE_TIPS_RATIO = 4, RUNGS_BEYOND = 4 };
+/* A tile spans a factor of 3 in age. In tips they end at 4, 64, 256 and 1024; larger clades
+ * are too few to share one. */
+enum { TILE_AGE_RATIO = 3, TILE_TIPS_RATIO = 4, MOST_TILED_TIPS = 1024, RUNGS_BEYOND = 4 };
 
 /* The ladder's error must stay below the accuracy promised at each size. */
 static int ladder_fineness(double tips, int effort) {
-    return effort / 2 + (tips <= 256 ? 2 : tips <= 4096 ? 0 : -1);
+    return effort / 2 + (tips <= 256 ? 4 : tips <= 4096 ? 0 : -1);
 }
 
 /* The tile's rates come from ratios of the rates as given, so that equal rates give equal keys. */
@@ -45,7 +46,8 @@ bool yule_observed_transform_of(yule_env *env, const yule_model *model, int effo
                                            .tips = tips,
                                            .age = 1,
                                            .crown = model->process.start == 2,
-                                           .shared = model->clade.kind == YULE_CLADE_COUNT};
+                                           .shared = model->clade.kind == YULE_CLADE_COUNT &&
+                                                     tips <= MOST_TILED_TIPS && model->traits <= 2};
     if (!yule_ages_of(env, &model->process, &transform->problem.ages)) {
         return false;
     }

@@ -166,21 +166,41 @@ static bool find_side(const yule_density_table *table, ptrdiff_t peak, table_sid
     return yule_tail_fit(points, right, right ? table->right_rate : table->left_power, tail);
 }
 
-/* The table up to the anchor, the tail from the edge on, and a smooth blend between. */
+/* The tail's share at a node: none up to the anchor, all from the edge on, and smooth between. */
+static double tail_share(const table_side *side, ptrdiff_t node) {
+    const double way = (double)(node - side->anchor) / (double)(side->edge - side->anchor);
+    return way <= 0 ? 0 : way >= 1 ? 1 : way * way * (3 - 2 * way);
+}
+
 static double blended_log(const yule_density_table *table, const table_side *side,
                           const yule_tail *tail, ptrdiff_t node) {
-    const double share = (double)(node - side->anchor) / (double)(side->edge - side->anchor);
-    if (share <= 0) {
+    const double share = tail_share(side, node);
+    if (share == 0) {
         return log(table->density[node]);
     }
     double slope = 0;
     const double extended =
         yule_tail_log_density(tail, log(node_x(table, node)), &slope) - to_log_x(table, node);
-    if (share >= 1) {
-        return extended;
+    return share == 1 ? extended : share * extended + (1 - share) * log(table->density[node]);
+}
+
+/* The table knows the mass beyond the anchor better than the tail does, since noise cancels in a
+ * sum. Raise or lower the tail to match, by a step of Newton's method. */
+static void match_tail_mass(const yule_density_table *table, const table_side *side,
+                            yule_tail *tail) {
+    double missing = 0;
+    for (ptrdiff_t node = side->anchor; node >= 0 && node < (ptrdiff_t)table->count;
+         node += side->outward) {
+        missing += table->density[node];
     }
-    const double weight = share * share * (3 - 2 * share);
-    return weight * extended + (1 - weight) * log(table->density[node]);
+    double movable = 0;
+    double last = INFINITY;
+    for (ptrdiff_t node = side->anchor; last > table->noise / 1000; node += side->outward) {
+        last = exp(blended_log(table, side, tail, node));
+        missing -= last;
+        movable += last * tail_share(side, node);
+    }
+    tail->value += fmax(-0.5, fmin(missing / movable, 0.5));
 }
 
 static void sum_masses(tabulated_law *law) {
@@ -226,6 +246,8 @@ bool yule_tabulated_law(yule_env *env, yule_pool *pool, const yule_density_table
     if (!*found) {
         return true;
     }
+    match_tail_mass(table, &sides[0], &made.tails[0]);
+    match_tail_mass(table, &sides[1], &made.tails[1]);
     /* The end cells see nothing but the tails, so they join them smoothly. */
     const ptrdiff_t low = sides[0].edge - CELL_MARGIN - 1;
     const ptrdiff_t high = sides[1].edge + CELL_MARGIN + 1;

@@ -5,7 +5,6 @@
 
 /* Noise is read over a band of ξ that ends at −silent_from. */
 static const double silent_from = 2.5;
-static const double noise_band = 2;
 
 /* arg Γ(iξ), from Stirling's series at 12 + iξ. */
 static double gamma_angle(double xi) {
@@ -65,7 +64,7 @@ bool yule_mellin_of(yule_env *env, const yule_mellin_samples *samples, yule_mell
     }
     const double period = (double)size * samples->step;
     const double spacing = 2 * YULE_PI / period;
-    const size_t band = (size_t)ceil(noise_band / spacing);
+    const size_t band = size / 16;
     const size_t end = size - (size_t)ceil(silent_from / spacing);
     for (size_t m = 1; m < size / 2 && spacing * (double)m < 12; m++) {
         const double echo = exp(-YULE_PI * spacing * (double)m);

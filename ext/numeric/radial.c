@@ -32,7 +32,11 @@ static double *radial_stiffness(yule_env *env, yule_radial_shape shape, double *
     yule_lagrange_slopes(size, squares, slopes);
     for (size_t i = 0; i < size; i++) {
         double *row = slopes + i * size;
+        const double xi = sqrt(squares[i]);
+        const double pw = (shape.dimension - 1) / 2;
+        row[i] -= pw * (shape.stretch / tanh(shape.stretch * xi) - 1 / xi) / (2 * xi);
         for (size_t j = 0; j < size; j++) {
+            row[j] *= pow(radii[j] / sqrt(squares[j]) * xi / radii[i], pw);
             row[j] *= mass_roots[i] / speeds[i] / mass_roots[j];
         }
         for (size_t j = 0; j < size; j++) {
