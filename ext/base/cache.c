@@ -138,6 +138,10 @@ void *yule_cache_get(yule_env *env, const yule_key *key, const void *recipe) {
             return NULL;
         }
     }
+    /* A long key is compared in full, or copied. */
+    if (key->size > 0 && !yule_work(env, (double)key->size)) {
+        return NULL;
+    }
     const uint64_t hash = hash_key(key);
     cache_entry **bucket = &host->cache->buckets[hash % CACHE_BUCKETS];
     cache_entry *entry = *bucket;

@@ -12,7 +12,7 @@
 #define POISON_SLACK(start, end) ((void)0)
 #endif
 
-enum { BLOCK_ALIGNMENT = 64, OPERATIONS_PER_POLL = 2000000 };
+enum { BLOCK_ALIGNMENT = 64, OPERATIONS_PER_POLL = 2000000, ZEROED_AT_ONCE = 1 << 20 };
 
 /* Stands just before the memory that it describes. */
 typedef struct yule_block {
@@ -80,6 +80,18 @@ bool yule_work(yule_env *env, double operations) {
     return env->status == YULE_OK;
 }
 
+/* The first touch of fresh pages is slow enough to need polls of its own. */
+static bool zero_memory(yule_env *env, char *memory, size_t size) {
+    for (; size > ZEROED_AT_ONCE; size -= ZEROED_AT_ONCE, memory += ZEROED_AT_ONCE) {
+        memset(memory, 0, ZEROED_AT_ONCE);
+        if (!yule_work(env, ZEROED_AT_ONCE)) {
+            return false;
+        }
+    }
+    memset(memory, 0, size);
+    return true;
+}
+
 static yule_block *new_block(yule_env *env, size_t count, size_t size) {
     const size_t overhead = sizeof(yule_block) + BLOCK_ALIGNMENT;
     const bool fits = size == 0 || count <= (SIZE_MAX - overhead) / size;
@@ -91,7 +103,10 @@ static yule_block *new_block(yule_env *env, size_t count, size_t size) {
     char *memory = allocation + overhead - (uintptr_t)(allocation + overhead) % BLOCK_ALIGNMENT;
     yule_block *block = (yule_block *)(void *)memory - 1;
     *block = (yule_block){.allocation = allocation, .bytes = count * size + overhead};
-    memset(memory, 0, count * size);
+    if (!zero_memory(env, memory, count * size)) {
+        env->host->release(allocation);
+        return NULL;
+    }
     POISON_SLACK(memory + count * size, allocation + block->bytes);
     return block;
 }

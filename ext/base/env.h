@@ -61,7 +61,8 @@ bool yule_fail_memory(yule_env *env);
  * Every loop that can run for more than a few milliseconds calls this. */
 bool yule_work(yule_env *env, double operations);
 
-/* count zeroed items, aligned for any vector, owned by the pool. */
+/* count zeroed items, aligned for any vector, owned by the pool. Past a megabyte, this counts as
+ * work, and so can be cancelled. */
 void *yule_pool_take(yule_env *env, yule_pool *pool, size_t count, size_t size);
 
 /* Make room for `needed` items in an array that is NULL or came from this pool, doubling as it

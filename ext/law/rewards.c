@@ -1,5 +1,6 @@
 #include "law/rewards.h"
 
+#include "base/sort.h"
 #include "law/simulation.h"
 #include "tree/measure.h"
 #include "tree/write.h"
@@ -11,38 +12,21 @@ typedef struct ranked_split {
     int32_t tips, smaller_part;
 } ranked_split;
 
-static bool split_comes_first(const ranked_split *a, const ranked_split *b) {
+/* The older first, then the larger, then the more even. */
+static int compare_ranked_splits(const void *first, const void *second) {
+    const ranked_split *a = first;
+    const ranked_split *b = second;
     if (a->age != b->age) {
-        return a->age > b->age;
+        return a->age > b->age ? -1 : 1;
     }
-    return a->tips != b->tips ? a->tips > b->tips : a->smaller_part >= b->smaller_part;
-}
-
-/* A merge sort, since qsort() could not be interrupted. Returns the array that holds the result. */
-static const ranked_split *rank_splits(yule_env *env, ranked_split *from, ranked_split *to,
-                                       size_t count) {
-    for (size_t width = 1; width < count && yule_work(env, 10.0 * (double)count); width *= 2) {
-        for (size_t start = 0; start < count; start += 2 * width) {
-            const size_t middle = start + width < count ? start + width : count;
-            const size_t end = middle + width < count ? middle + width : count;
-            for (size_t at = start, a = start, b = middle; at < end; at++) {
-                const bool first =
-                    b == end || (a < middle && split_comes_first(from + a, from + b));
-                to[at] = from[first ? a++ : b++];
-            }
-        }
-        ranked_split *sorted = to;
-        to = from;
-        from = sorted;
-    }
-    return from;
+    return a->tips != b->tips ? b->tips - a->tips : b->smaller_part - a->smaller_part;
 }
 
 /* No fork may be older than its parent. The sums are whole, so each reward is rounded once. */
 static const double *rewards_by_age(yule_env *env, const yule_branching *branching,
                                     const double *ages) {
     const size_t count = (size_t)branching->tips - 1;
-    ranked_split *splits = yule_take(env, 2 * count, sizeof *splits);
+    ranked_split *splits = yule_take(env, count, sizeof *splits);
     double *rewards = yule_take(env, count + 1, sizeof *rewards);
     if (splits == NULL || rewards == NULL) {
         return NULL;
@@ -52,13 +36,15 @@ static const double *rewards_by_age(yule_env *env, const yule_branching *branchi
         const int32_t part = yule_part_tips(branching->forks, branching->forks[i].parts[0]);
         splits[i] = (ranked_split){ages[i], tips, 2 * part < tips ? part : tips - part};
     }
-    const ranked_split *ranked = rank_splits(env, splits, splits + count, count);
+    if (!yule_sort(env, splits, count, sizeof *splits, compare_ranked_splits)) {
+        return NULL;
+    }
     double pairs = 0;
     for (size_t i = 0; i < count; i++) {
-        pairs += 2.0 * ranked[i].smaller_part * (ranked[i].tips - ranked[i].smaller_part);
+        pairs += 2.0 * splits[i].smaller_part * (splits[i].tips - splits[i].smaller_part);
         rewards[i + 1] = pairs / ((double)branching->tips * branching->tips);
     }
-    return env->status == YULE_OK ? rewards : NULL;
+    return rewards;
 }
 
 static bool require_binary_tree(yule_env *env, const yule_tree *tree) {

@@ -7,15 +7,14 @@
 #include "sql/model.h"
 #include "sql/registry.h"
 #include "sql/results.h"
+#include "sql/tree_argument.h"
 
 /* Tips times traits in one draw: about half a minute. */
 static const double most_simulated_values = 1e9;
 
 static bool simulate_rewards(const yule_call *call) {
     yule_env *env = call->env;
-    size_t size = 0;
-    const char *text = yule_value_bytes(env, call->values[YULE_TREE], &size);
-    const yule_tree *tree = text != NULL ? yule_tree_read(env, text, size) : NULL;
+    const yule_tree *tree = yule_tree_argument(call);
     if (tree == NULL) {
         return false;
     }
