@@ -1,13 +1,15 @@
-/* calibrate EXTENSION TRIALS [slice]
+/* calibrate EXTENSION TRIALS [slice [DISTORTION]]
  *
  * Runs the studies through SQL, as a user would. The tables go to standard output as Markdown, and
- * the progress to standard error. Fails if a target is missed. */
+ * the progress to standard error. Fails if a target is missed. DISTORTION multiplies the
+ * disparities of the first group, to show that the targets can be missed. */
 #include "studies.h"
 
 #include <math.h>
 #include <sqlite3.h>
 #include <stdio.h>
 #include <stdlib.h>
+#include <time.h>
 
 #define TRUE_SIGMA2 0.3
 
@@ -18,6 +20,7 @@ typedef struct run {
     sqlite3 *db;
     int trials;
     bool is_slice;
+    double distortion;
     int rows_done, row_count, misses;
 } run;
 
@@ -54,6 +57,7 @@ static double age_of(const process *model, const size_class *size) {
 
 static void fill_clades(const run *state, const study *topic, const design *plan,
                         const process *model, uint64_t seed) {
+    const double first_factor = topic->ratio * state->distortion;
     execute(state->db, "BEGIN; DELETE FROM clades");
     sqlite3_stmt *insert =
         prepare(state->db, "INSERT INTO clades VALUES ($trial, $grp, $disparity, $n, $t)");
@@ -67,7 +71,7 @@ static void fill_clades(const run *state, const study *topic, const design *plan
             set(insert, "$trial", trial);
             set(insert, "$grp", group);
             set(insert, "$disparity",
-                grown.disparity * TRUE_SIGMA2 * (group == 0 ? topic->ratio : 1));
+                grown.disparity * TRUE_SIGMA2 * (group == 0 ? first_factor : 1));
             set(insert, "$n", grown.species);
             set(insert, "$t", t);
             require(state->db, sqlite3_step(insert) == SQLITE_DONE);
@@ -146,8 +150,9 @@ static void run_study(run *state, const study *topic) {
         for (const process *model = processes; model->name != NULL; model++) {
             if (is_included(state, topic, plan, model)) {
                 /* The seed is the row's number. */
-                (void)fprintf(stderr, "[%d/%d] %s: %s; %s\n", ++state->rows_done, state->row_count,
-                              topic->title, plan->name, model->name);
+                (void)fprintf(stderr, "[%d/%d, %.0f s of CPU] %s: %s; %s\n", ++state->rows_done,
+                              state->row_count, (double)clock() / CLOCKS_PER_SEC, topic->title,
+                              plan->name, model->name);
                 fill_clades(state, topic, plan, model, (uint64_t)state->rows_done);
                 print_row(state, topic, plan, model, query);
             }
@@ -159,10 +164,12 @@ static void run_study(run *state, const study *topic) {
 int main(int argc, char **argv) {
     const long trials = argc > 2 ? strtol(argv[2], NULL, 10) : 0;
     if (trials < 1 || trials > 1000000) {
-        (void)fputs("usage: calibrate EXTENSION TRIALS [slice]\n", stderr);
+        (void)fputs("usage: calibrate EXTENSION TRIALS [slice [DISTORTION]]\n", stderr);
         return EXIT_FAILURE;
     }
-    run state = {.trials = (int)trials, .is_slice = argc > 3};
+    run state = {.trials = (int)trials,
+                 .is_slice = argc > 3,
+                 .distortion = argc > 4 ? strtod(argv[4], NULL) : 1};
     state.row_count = count_rows(&state);
     const int opened = sqlite3_open(":memory:", &state.db);
     require(state.db,

@@ -2,7 +2,7 @@
 # tests/calibration.test runs a slice of it.
 .PHONY: calibration
 
-TRIALS = 5000
+TRIALS = 4000
 TEST_NEEDS += $(BUILD)/calibrate
 
 $(BUILD)/calibrate: $(wildcard tests/calibration/*.[ch]) | toolchain

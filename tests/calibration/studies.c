@@ -4,7 +4,7 @@ enum { PAIRS, TINY, SMALL, MEDIUM, LARGE, OLD, ANY };
 
 const size_class size_classes[] = {
     [PAIRS] = {2, 2, 3},      [TINY] = {3, 5, 4},        [SMALL] = {9, 12, 10},
-    [MEDIUM] = {48, 50, 50},  [LARGE] = {196, 200, 200}, [OLD] = {2, 6, 40},
+    [MEDIUM] = {48, 50, 50},  [LARGE] = {190, 200, 200}, [OLD] = {2, 6, 40},
     [ANY] = {1, 1000000, 10},
 };
 
@@ -21,25 +21,29 @@ const process processes[] = {
 #define PROCESS "'start', $start, 'mu', $mu, 'sampling', $sampling"
 #define CLADE "disparity, n, t, $lambda, 'traits', $traits, " PROCESS
 
+static const char exact_fit[] = "yule_sigma2_fit(" CLADE ") AS fit";
 static const char both_estimators[] =
     "yule_sigma2_fit(" CLADE ") AS fit, yule_sigma2_mle(" CLADE ") AS paper";
 static const char rate_test[] = "yule_rate_test(grp, " CLADE ") AS fit";
 static const char lambda_fit[] = "yule_lambda_fit(n, t, " PROCESS ") AS fit";
 
 /* A trial with no interval counts as a miss. */
+#define EXACT_FIGURES                                                                              \
+    "avg(($sigma2 BETWEEN fit ->> 'lower' AND fit ->> 'upper') IS 1) AS covered,"                  \
+    "avg((fit ->> 'sigma2') / $sigma2 - 1) AS 'exact: bias',"                                      \
+    "sqrt(avg(pow((fit ->> 'sigma2') / $sigma2 - 1, 2))) AS 'exact: RMSE'"
+
+static const char exact_figures[] = EXACT_FIGURES;
 static const char sigma2_figures[] =
-    "avg(($sigma2 BETWEEN fit ->> 'lower' AND fit ->> 'upper') IS 1) AS covered,"
-    "avg((fit ->> 'sigma2') / $sigma2 - 1) AS 'exact: bias',"
-    "sqrt(avg(pow((fit ->> 'sigma2') / $sigma2 - 1, 2))) AS 'exact: RMSE',"
-    "avg(paper / $sigma2 - 1) AS 'paper: bias',"
-    "sqrt(avg(pow(paper / $sigma2 - 1, 2))) AS 'paper: RMSE',"
-    "avg(paper IS NULL) AS 'paper: none'";
+    EXACT_FIGURES ", avg(paper / $sigma2 - 1) AS 'paper: bias',"
+                  "sqrt(avg(pow(paper / $sigma2 - 1, 2))) AS 'paper: RMSE',"
+                  "avg(paper IS NULL) AS 'paper: none'";
 
 /* The 95% points of χ² are from tables. */
 static const char level_figures[] =
     "avg((fit ->> 'p' < 0.05) IS NOT 0) AS rejected,"
-    "avg(fit ->> 'statistic' > CASE fit ->> 'df' WHEN 3 THEN 7.814728 WHEN 12 THEN 21.02607 END)"
-    "  AS 'without the correction'";
+    "avg(fit ->> 'statistic' > CASE fit ->> 'df' WHEN 1 THEN 3.841459 WHEN 3 THEN 7.814728"
+    "  WHEN 12 THEN 21.02607 END) AS 'without the correction'";
 
 static const char ratio_figures[] =
     "avg((100 BETWEEN fit ->> 'lower' AND fit ->> 'upper') IS 1) AS covered";
@@ -55,17 +59,20 @@ const study studies[] = {
                  {"3–5", 1, 1, TINY, TINY, true},
                  {"9–12", 1, 1, SMALL, SMALL, false},
                  {"48–50", 1, 1, MEDIUM, MEDIUM, false},
-                 {"196–200", 1, 1, LARGE, LARGE, false},
+                 {"190–200", 1, 1, LARGE, LARGE, false},
                  {"2–6, old", 1, 1, OLD, OLD, false}}},
     {"Pooled clades", both_estimators, sigma2_figures, .nominal = 95, .margin = 2, .ratio = 1,
      .designs = {{"2 of 2–12", 1, 2, PAIRS, SMALL, false},
-                 {"13 of 2–5", 1, 13, PAIRS, TINY, true},
-                 {"5 of 2–200", 1, 5, PAIRS, LARGE, false}}},
+                 {"13 of 2–5", 1, 13, PAIRS, TINY, true}}},
+    {"Pooled clades of all sizes", exact_fit, exact_figures, .nominal = 95, .margin = 2, .ratio = 1,
+     .designs = {{"5 of 2–200", 1, 5, PAIRS, LARGE, false}}},
     {"The test of one rate, when it is true", rate_test, level_figures, .nominal = 5, .margin = 1.5,
      .ratio = 1,
      .designs = {{"13 single of 2–5", 13, 1, PAIRS, TINY, true},
                  {"13 single of 2", 13, 1, PAIRS, PAIRS, false},
                  {"13 single of 2–6, old", 13, 1, OLD, OLD, false},
+                 {"13 single of 2–50", 13, 1, PAIRS, MEDIUM, false},
+                 {"2 single of 2", 2, 1, PAIRS, PAIRS, false},
                  {"4 groups of 3 of 2–50", 4, 3, PAIRS, MEDIUM, false}}},
     {"The ratio of two rates, when it is 100", rate_test, ratio_figures, .nominal = 95,
      .margin = 1.5, .ratio = 100,
