@@ -12,12 +12,18 @@
 #define RATIO_TOLERANCE 1e-11
 #define RATIO_REACH 150.0
 
+/* One of two groups. Outside `range` it alone costs more likelihood than the interval allows. */
+typedef struct ratio_side {
+    yule_likelihood likelihood;
+    yule_peaks peaks;
+    yule_interval range;
+} ratio_side;
+
 /* The likelihood of two groups whose rates are in a given ratio. */
 typedef struct ratio_profile {
-    yule_terms terms; /* the first group's come first */
-    size_t first_count;
-    yule_terms scaled; /* room for a copy */
-    double floor;
+    ratio_side first, second;
+    double log_ratio;
+    double floor; /* the value at the bounds of the interval */
 } ratio_profile;
 
 static int order_of_groups(const void *a, const void *b) {
@@ -44,54 +50,90 @@ static bool split_into_groups(yule_env *env, const yule_terms *terms, yule_rate_
     return true;
 }
 
-/* Dividing the first group's disparities by the ratio leaves one rate to fit, and a Jacobian. */
-static bool ratio_headroom(yule_env *env, void *state, double log_ratio, double *value) {
+/* At x, the log of the second group's rate. */
+static bool ratio_likelihood(yule_env *env, const void *state, yule_spot *spot) {
     const ratio_profile *profile = state;
-    const double inverse_ratio = exp(-log_ratio);
-    for (size_t i = 0; i < profile->terms.count; i++) {
-        profile->scaled.items[i] = profile->terms.items[i];
-        profile->scaled.items[i].disparity *= i < profile->first_count ? inverse_ratio : 1;
-    }
-    yule_spot peak;
-    if (!yule_sigma2_peak(env, &profile->scaled, &peak)) {
+    yule_spot first = {.x = spot->x + profile->log_ratio};
+    if (!yule_sigma2_likelihood(env, profile->first.likelihood.state, &first) ||
+        !yule_sigma2_likelihood(env, profile->second.likelihood.state, spot)) {
         return false;
     }
-    *value = peak.value - (double)profile->first_count * log_ratio - profile->floor;
+    spot->value += first.value;
+    spot->slope += first.slope;
     return true;
 }
 
-static bool find_ratio_bound(yule_env *env, ratio_profile *profile, yule_point top, double step,
+/* A peak can be above the floor only where both groups are in range, so only that is scanned. */
+static bool ratio_headroom(yule_env *env, void *state, double log_ratio, double *value) {
+    ratio_profile *profile = state;
+    profile->log_ratio = log_ratio;
+    yule_likelihood joint = profile->second.likelihood;
+    joint.evaluate = ratio_likelihood;
+    joint.state = profile;
+    joint.from = fmax(profile->second.range.lower, profile->first.range.lower - log_ratio);
+    joint.to = fmin(profile->second.range.upper, profile->first.range.upper - log_ratio);
+    joint.step = fmin(joint.step, profile->first.likelihood.step);
+    joint.guess = (joint.from + joint.to) / 2;
+    const uint64_t mark = yule_mark(env);
+    yule_peaks peaks;
+    if (!yule_peaks_find(env, &joint, &peaks)) {
+        return false;
+    }
+    yule_rewind(env, mark);
+    *value = peaks.best.value - profile->floor;
+    return true;
+}
+
+/* The profile has its peaks where both groups have one. This is the last above the floor. */
+static yule_point outermost_ratio(const ratio_profile *profile, double direction) {
+    const yule_peaks *first = &profile->first.peaks;
+    const yule_peaks *second = &profile->second.peaks;
+    yule_point last = {first->best.x - second->best.x,
+                       first->best.value + second->best.value - profile->floor};
+    for (size_t i = 0; i < first->count; i++) {
+        for (size_t j = 0; j < second->count; j++) {
+            const yule_point peak = {first->all[i].x - second->all[j].x,
+                                     first->all[i].value + second->all[j].value - profile->floor};
+            last = peak.value > 0 && direction * (peak.x - last.x) > 0 ? peak : last;
+        }
+    }
+    return last;
+}
+
+static bool find_ratio_bound(yule_env *env, ratio_profile *profile, double direction,
                              double *bound) {
     const yule_function headroom = {ratio_headroom, profile};
-    yule_point far = top;
+    const yule_interval *first = &profile->first.range;
+    const yule_interval *second = &profile->second.range;
+    const double end = direction > 0 ? first->upper - second->lower : first->lower - second->upper;
+    yule_point near = outermost_ratio(profile, direction);
+    yule_point far = near;
+    const double step = direction * fmax(RATIO_TOLERANCE, fabs(end - near.x));
     bool found = false;
-    double x = step * INFINITY;
-    if (!yule_bracket(env, headroom, step, top.x + copysign(RATIO_REACH, step), &top, &far,
-                      &found) ||
-        (found && !yule_root(env, headroom, top, far, RATIO_TOLERANCE, &x))) {
+    double x = direction * INFINITY;
+    if (!yule_bracket(env, headroom, step, near.x + direction * RATIO_REACH, &near, &far, &found) ||
+        (found && !yule_root(env, headroom, near, far, RATIO_TOLERANCE, &x))) {
         return false;
     }
     *bound = exp(x);
     return true;
 }
 
-static bool compare_two_rates(yule_env *env, const yule_terms *terms, double level,
-                              yule_rate_test *test) {
-    const yule_sigma2_estimate *first = &test->groups[0].estimate;
-    const yule_sigma2_estimate *second = &test->groups[1].estimate;
+static bool survey_ratio_side(yule_env *env, const yule_terms *terms, double drop,
+                              ratio_side *side) {
+    return yule_sigma2_peaks(env, terms, &side->likelihood, &side->peaks) &&
+           yule_peaks_interval(env, &side->likelihood, &side->peaks, drop, &side->range);
+}
+
+static bool compare_two_rates(yule_env *env, double level, yule_rate_test *test) {
+    const yule_group_rate *groups = test->groups;
     const double drop = test->correction * yule_level_drop(level);
-    ratio_profile profile = {*terms,
-                             test->groups[0].terms.count,
-                             {yule_take(env, terms->count, sizeof *terms->items), terms->count},
-                             first->loglik + second->loglik - drop};
-    test->ratio = first->sigma2 / second->sigma2;
-    const yule_point top = {log(test->ratio), drop};
-    const double step =
-        fmax(RATIO_TOLERANCE,
-             hypot(log(first->upper / first->lower), log(second->upper / second->lower)) / 2);
-    return profile.scaled.items != NULL &&
-           find_ratio_bound(env, &profile, top, -step, &test->lower) &&
-           find_ratio_bound(env, &profile, top, step, &test->upper);
+    ratio_profile profile = {.floor = groups[0].estimate.loglik + groups[1].estimate.loglik - drop};
+    test->ratio = groups[0].estimate.sigma2 / groups[1].estimate.sigma2;
+    return survey_ratio_side(env, &groups[0].terms, drop, &profile.first) &&
+           survey_ratio_side(env, &groups[1].terms, drop, &profile.second) &&
+           find_ratio_bound(env, &profile, -1, &test->lower) &&
+           find_ratio_bound(env, &profile, 1, &test->upper);
 }
 
 /* Each group's own fit. The test reads a density at the group's rate and at the common one. */
@@ -138,7 +180,7 @@ bool yule_rate_test_of(yule_env *env, const yule_sample *sample, double level,
                        yule_rate_test *test) {
     *test = (yule_rate_test){.statistic = NAN,
                              .correction = NAN,
-                             .p = NAN,
+                             .log_p = NAN,
                              .aic_one = NAN,
                              .aic_each = NAN,
                              .ratio = NAN,
@@ -165,6 +207,6 @@ bool yule_rate_test_of(yule_env *env, const yule_sample *sample, double level,
         return false;
     }
     test->statistic = fmax(0, 2 * (each - one.value));
-    test->p = exp(yule_chi_square_log_tail(groups - 1, test->statistic / test->correction, true));
-    return test->group_count > 2 || compare_two_rates(env, &terms, level, test);
+    test->log_p = yule_chi_square_log_tail(groups - 1, test->statistic / test->correction, true);
+    return test->group_count > 2 || compare_two_rates(env, level, test);
 }

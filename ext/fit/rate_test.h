@@ -16,7 +16,7 @@ typedef struct yule_rate_test {
     size_t group_count;
     double statistic;  /* twice the gain in log-likelihood */
     double correction; /* its mean under one rate, over its degrees of freedom */
-    double p;          /* the upper tail of χ² at statistic / correction */
+    double log_p;      /* of the upper tail of χ² at statistic / correction */
     double aic_one, aic_each;
     /* Of two groups, the first rate over the second. The interval holds every ratio that the
      * corrected test does not reject. */

@@ -18,8 +18,8 @@ bool yule_sigma2_likelihood(yule_env *env, const void *state, yule_spot *spot) {
     return true;
 }
 
-static bool find_exact_peaks(yule_env *env, const yule_terms *terms, yule_likelihood *likelihood,
-                             yule_peaks *peaks) {
+bool yule_sigma2_peaks(yule_env *env, const yule_terms *terms, yule_likelihood *likelihood,
+                       yule_peaks *peaks) {
     if (!yule_terms_frame(env, terms, EXACT_FINENESS, likelihood)) {
         return false;
     }
@@ -33,7 +33,7 @@ bool yule_sigma2_peak(yule_env *env, const yule_terms *terms, yule_spot *peak) {
     const uint64_t mark = yule_mark(env);
     yule_likelihood likelihood;
     yule_peaks peaks = {0};
-    const bool ok = find_exact_peaks(env, terms, &likelihood, &peaks);
+    const bool ok = yule_sigma2_peaks(env, terms, &likelihood, &peaks);
     *peak = peaks.best;
     yule_rewind(env, mark);
     return ok;
@@ -84,7 +84,7 @@ bool yule_sigma2_of_terms(yule_env *env, const yule_terms *terms, double level,
     yule_peaks peaks;
     yule_interval interval = {0};
     double error = 0;
-    if (!find_exact_peaks(env, terms, &likelihood, &peaks) ||
+    if (!yule_sigma2_peaks(env, terms, &likelihood, &peaks) ||
         !log_standard_error(env, &likelihood, peaks.best.x, &error) ||
         !(terms->count == 1
               ? pivotal_interval(env, terms->items, level, &interval)

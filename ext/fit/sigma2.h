@@ -22,7 +22,11 @@ typedef struct yule_sigma2_estimate {
 /* The log-likelihood of `state`, a yule_terms, and its slope at x = log σ². */
 bool yule_sigma2_likelihood(yule_env *env, const void *state, yule_spot *spot);
 
-/* The highest point of the likelihood of at least one term, at x = log σ². */
+/* The likelihood of at least one term, and all its peaks. */
+bool yule_sigma2_peaks(yule_env *env, const yule_terms *terms, yule_likelihood *likelihood,
+                       yule_peaks *peaks);
+
+/* The highest of them alone. */
 bool yule_sigma2_peak(yule_env *env, const yule_terms *terms, yule_spot *peak);
 
 /* One term gets the exact equal-tailed interval, and several the likelihood-ratio interval. */

@@ -102,7 +102,8 @@ static bool rate_test_finish(yule_env *env, sqlite3_context *context, void *stat
     yule_json_real(&json, "statistic", test.statistic);
     yule_json_integer(&json, "df", test.group_count > 0 ? (int64_t)test.group_count - 1 : 0);
     yule_json_real(&json, "correction", test.correction);
-    yule_json_real(&json, "p", test.p);
+    yule_json_real(&json, "p", exp(test.log_p));
+    yule_json_real(&json, "log_p", test.log_p);
     yule_json_real(&json, "aic_one", test.aic_one);
     yule_json_real(&json, "aic_each", test.aic_each);
     if (test.group_count == 2) {
@@ -138,10 +139,11 @@ const yule_binding yule_sigma2_bindings[] = {
     {.name = "yule_rate_test",
      .arguments = {YULE_GROUP, YULE_DISPARITY, YULE_CLADE, YULE_T, YULE_LAMBDA},
      .options = {YULE_START, YULE_MU, YULE_SAMPLING, YULE_TRAITS, YULE_DENOMINATOR, YULE_LEVEL},
-     .summary = "The likelihood-ratio test of one rate against a rate for each group, as JSON: "
-                "statistic, df, correction, p, aic_one, aic_each, level, groups, clades, skipped, "
-                "note. p is the upper tail of chi-square at statistic / correction. Two groups "
-                "also get ratio, lower and upper, for the first in sorted order over the second.",
+     .summary =
+         "The likelihood-ratio test of one rate against a rate for each group, as JSON: "
+         "statistic, df, correction, p, log_p, aic_one, aic_each, level, groups, clades, skipped, "
+         "note. p is the upper tail of chi-square at statistic / correction. Two groups "
+         "also get ratio, lower and upper, for the first in sorted order over the second.",
      .example = "SELECT yule_rate_test(column1, column2, column3, column4, 0.069)\n"
                 "FROM (VALUES ('land', 0.303, 8, 42.6), ('land', 0.57, 12, 32),\n"
                 "             ('sea', 0.386, 16, 24.5), ('sea', 0.751, 19, 24.5));",
