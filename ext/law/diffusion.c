@@ -97,7 +97,7 @@ static void enter_panel(diffusion_solver *solver, const yule_panel *panel) {
 }
 
 /* v₁ = (1 + 2βs)^(−traits/2)·exp(−βx²/(1 + 2βs)). */
-static void fill_tip(const diffusion_solver *solver, const yule_panel *panel) {
+static void fill_tip(yule_env *env, const diffusion_solver *solver, const yule_panel *panel) {
     const size_t width = solver->basis->size;
     const double frequency = solver->problem->frequency;
     const double radius = solver->grid.radius;
@@ -109,15 +109,8 @@ static void fill_tip(const diffusion_solver *solver, const yule_panel *panel) {
         const yule_complex peak = {-solver->problem->traits / 4 * log1p(spread * spread),
                                    panel_phase(panel, solver->ages[i]) -
                                        solver->problem->traits / 2 * atan(spread)};
-        for (size_t at = 0; at < width; at++) {
-            double square = solver->basis->radii[at] * solver->basis->radii[at];
-            square -= pow(square, 32) / 32;
-            const yule_complex value = fall.re * square > 100
-                                           ? (yule_complex){0, 0}
-                                           : yule_cexp(yule_csub(peak, yule_cscale(square, fall)));
-            solver->values[2 * i * width + at] = value.re;
-            solver->values[(2 * i + 1) * width + at] = value.im;
-        }
+        YULE_PICK(env, fill_bell)
+        (yule_cexp(peak), fall, solver->basis->squares, width, solver->values + 2 * i * width);
     }
 }
 
@@ -173,7 +166,7 @@ static bool advance_state(yule_env *env, diffusion_solver *solver, const yule_pl
 static bool solve_panel(yule_env *env, diffusion_solver *solver, const yule_plan *plan,
                         const yule_panel *panel, const yule_diffusion_table *table) {
     enter_panel(solver, panel);
-    fill_tip(solver, panel);
+    fill_tip(env, solver, panel);
     YULE_PICK(env, store_field)(solver->values, solver->basis->size, &solver->store, 0);
     for (size_t index = 1, rung = 0; rung < table->rung_count; index++) {
         if (plan->states[index].tips <= panel->most_tips &&

@@ -19,15 +19,15 @@ static double lineages_left(const yule_diffusion *problem, double s) {
 /* How far a panel that starts at s may reach. The hazard changes on the scale 1/|growth| until the
  * splits are over. */
 static double panel_reach(const yule_diffusion *problem, double s, double offset) {
-    const double care = refinement(problem) * (1 + 0.12 * log(problem->traits)) *
+    const double care = refinement(problem) * (1 + 0.25 * log(problem->traits)) *
                         (s >= fmin(problem->youngest, 0.5) ? 1.5 : 1) *
                         (1 + 0.25 * fmin(1.5, fmax(0, log(problem->most_tips / 64))));
     const double quiet = s > 0 ? -log(fmin(1, lineages_left(problem, s))) : 0;
     const double typical =
         1 / (1 / problem->youngest + 0.3 * fmax(problem->ages.birth, fabs(problem->ages.growth)));
     const double early = fmax(0, log((typical + offset) / (s + offset)));
-    const double step = 0.5 + 0.22 * (1 - 1 / problem->fewest_tips) * early +
-                        0.06 * log1p(problem->frequency * typical);
+    const double step = 0.5 + 0.35 * (1 - 1 / problem->fewest_tips) * early +
+                        0.08 * log1p(problem->frequency * typical);
     return fmin((s + offset) * expm1(step / care),
                 (3 + 0.6 * quiet) / (care * fabs(problem->ages.growth)));
 }
@@ -70,7 +70,7 @@ static bool lay_panels(yule_env *env, const yule_diffusion *problem, yule_diffus
 /* A subclade that splits this many times over in a panel has forgotten its value at the start, and
  * so need not be solved in the panels before. */
 static void limit_sizes(const yule_diffusion *problem, const yule_diffusion_grid *grid) {
-    const double forgetting = 12 * refinement(problem);
+    const double forgetting = 8 * refinement(problem);
     double most_tips = INFINITY;
     for (size_t i = grid->panel_count; i-- > 0;) {
         yule_panel *panel = &grid->panels[i];
@@ -95,10 +95,11 @@ static void choose_ball(const yule_diffusion *problem, yule_diffusion_grid *grid
     grid->radius = reach * sqrt(hypot(1, start) / cos(tilt));
     const double ratio = sqrt(hypot(1, start) / narrowest);
     const double stretch =
-        0.5 * ceil(2 * asinh(1.4 * ratio / (1 + (problem->traits - 1) / (5 + ratio))));
+        ceil(asinh((1.1 + 2 * log(problem->traits) / (problem->fewest_tips - 1)) * ratio /
+                   (1 + (problem->traits - 1) / (5 + ratio))));
     const double size =
         (18.5 + (3.6 + 10 / (problem->fewest_tips * problem->fewest_tips)) * stretch +
-         8 * (sqrt(problem->traits) - 1)) *
+         (8 + 10 / (problem->fewest_tips - 1)) * (sqrt(problem->traits) - 1)) *
         sqrt(refinement(problem));
     grid->shape = (yule_radial_shape){yule_whole_lanes((size_t)size), problem->traits, stretch};
 }

@@ -22,6 +22,40 @@ YULE_TARGET static void YULE_KERNEL(store_field)(const double *field, size_t wid
     }
 }
 
+/* Two rows of height·exp(−fall·square). The exponential is Taylor's series squared eleven times,
+ * at first as its excess over 1, which keeps its digits. Below e^{−100} it is 0. */
+YULE_TARGET static void YULE_KERNEL(fill_bell)(yule_complex height, yule_complex fall,
+                                               const double *squares, size_t width,
+                                               double *restrict rows) {
+    enum { TERMS = 10, SQUARINGS = 11, EXCESS_SQUARINGS = 6 };
+    for (size_t at = 0; at < width; at += YULE_LANES) {
+        typedef __typeof__(YULE_LOAD(squares) < 0) lane_mask;
+        const lane_mask kept = YULE_LOAD(squares + at) * fall.re < 100;
+        const YULE_VECTOR square = (YULE_VECTOR)((lane_mask)YULE_LOAD(squares + at) & kept);
+        const YULE_VECTOR z_re = square * (-fall.re / (1 << SQUARINGS));
+        const YULE_VECTOR z_im = square * (-fall.im / (1 << SQUARINGS));
+        YULE_VECTOR re = {0};
+        YULE_VECTOR im = {0};
+#pragma GCC unroll 16
+        for (int term = TERMS; term > 0; term--) {
+            const YULE_VECTOR next = (z_re + z_re * re - z_im * im) * (1.0 / term);
+            im = (z_im + z_im * re + z_re * im) * (1.0 / term);
+            re = next;
+        }
+#pragma GCC unroll 16
+        for (int i = 0; i < SQUARINGS; i++) {
+            const double twice_one = i < EXCESS_SQUARINGS ? 2 : 0;
+            re += i == EXCESS_SQUARINGS ? 1.0 : 0.0;
+            const YULE_VECTOR next = re * (re + twice_one) - im * im;
+            im *= re + re + twice_one;
+            re = next;
+        }
+        YULE_STORE(rows + at, (YULE_VECTOR)((lane_mask)(height.re * re - height.im * im) & kept));
+        YULE_STORE(rows + width + at,
+                   (YULE_VECTOR)((lane_mask)(height.re * im + height.im * re) & kept));
+    }
+}
+
 /* Splits with the same left state share one complex product. */
 YULE_TARGET static void YULE_KERNEL(sum_block)(const yule_split *split, const yule_split *end,
                                                const double *blocks, YULE_VECTOR *restrict total) {

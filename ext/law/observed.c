@@ -3,14 +3,15 @@
 #include "base/cache.h"
 #include "base/number.h"
 #include "law/expected.h"
+#include "law/many_traits.h"
 #include "law/observed_inversion.h"
 
-enum { MOST_EFFORT = 3 };
+enum { MOST_EFFORT = 3, MOST_EXACT_TRAITS = 16 };
 
 /* The noise allowed in the density of log D. */
 static double density_tolerance(const yule_model *model) {
     const int64_t tips = model->clade.tips;
-    return tips <= 256 ? 4e-9 : fmax(1e-7, 1e-11 * (double)tips);
+    return tips <= 256 ? fmin(4e-9, 4e-10 * (double)(tips + 2)) : fmax(1e-7, 1e-11 * (double)tips);
 }
 
 /* D is small when every contrast is. A contrast of J traits is below x with a chance like x^{J/2},
@@ -30,12 +31,12 @@ static bool try_effort(yule_env *env, yule_pool *pool, const yule_model *model, 
                        int effort, yule_law *law, bool *converged) {
     const double tolerance = density_tolerance(model);
     yule_observed_transform transform;
-    yule_density_table table;
+    yule_density_table table = {0};
+    set_tail_limits(model, &table);
     if (!yule_observed_transform_of(env, model, effort, &transform) ||
         !yule_observed_invert(env, &transform, mean, tolerance, &table)) {
         return false;
     }
-    set_tail_limits(model, &table);
     if (table.density != NULL && !yule_tabulated_law(env, pool, &table, law, converged)) {
         return false;
     }
@@ -45,24 +46,53 @@ static bool try_effort(yule_env *env, yule_pool *pool, const yule_model *model, 
     return true;
 }
 
+static bool invert_law(yule_env *env, yule_pool *pool, const yule_model *model, yule_law *law,
+                       bool *converged) {
+    double mean = 0;
+    if (!yule_expected_mean(env, model, &mean)) {
+        return false;
+    }
+    for (int effort = 0; effort <= MOST_EFFORT && !*converged; effort++) {
+        const uint64_t mark = yule_mark(env);
+        if (!try_effort(env, pool, model, mean / model->process.t, effort, law, converged)) {
+            return false;
+        }
+        yule_rewind(env, mark);
+    }
+    return true;
+}
+
+static bool approximate_law(yule_env *env, yule_pool *pool, const yule_model *model, yule_law *law,
+                            bool *found) {
+    yule_law laws[3];
+    yule_model fewer = *model;
+    for (fewer.traits = 1; fewer.traits <= 2; fewer.traits++) {
+        if (!yule_observed_law(env, &fewer, &laws[fewer.traits])) {
+            return false;
+        }
+    }
+    yule_density_table table = {0};
+    set_tail_limits(model, &table);
+    if (!yule_expected_law(env, model, &laws[0]) ||
+        !yule_many_traits_table(env, laws, (double)model->traits, &table) ||
+        !yule_tabulated_law(env, pool, &table, law, found)) {
+        return false;
+    }
+    law->sampling_error = laws[0].sampling_error;
+    return true;
+}
+
 static void *build_observed_law(yule_env *env, yule_pool *pool, const void *recipe) {
     yule_model model = *(const yule_model *)recipe;
     model.unbiased = false;
     yule_law *law = yule_pool_take(env, pool, 1, sizeof *law);
-    double mean = 0;
-    if (law == NULL || !yule_expected_mean(env, &model, &mean)) {
+    bool found = false;
+    if (law == NULL || !(model.traits <= MOST_EXACT_TRAITS ? invert_law : approximate_law)(
+                           env, pool, &model, law, &found)) {
         return NULL;
     }
-    for (int effort = 0; effort <= MOST_EFFORT; effort++) {
-        const uint64_t mark = yule_mark(env);
-        bool converged = false;
-        if (!try_effort(env, pool, &model, mean / model.process.t, effort, law, &converged)) {
-            return NULL;
-        }
-        yule_rewind(env, mark);
-        if (converged) {
-            return law;
-        }
+    if (found) {
+        return law;
     }
     (void)yule_fail_accuracy(
         env, "the law did not converge for %s species, %s traits and lambda * t = %s",

@@ -13,6 +13,7 @@ static const double negligible = 1e-13;
 
 typedef struct transform_sampler {
     const yule_observed_transform *transform;
+    const yule_density_table *table; /* for the limits of its tails */
     double mean, tolerance;
     double shift;  /* L is the transform of D − shift */
     bool unstable; /* a sample was larger than any transform can be */
@@ -104,21 +105,35 @@ static yule_complex low_value(const transform_sampler *sampler, double frequency
     return (yule_complex){1 + sum.re * frequency * frequency, sum.im * frequency};
 }
 
-/* Far out L is a power of ω, and so a geometric series. Returns whether the last three samples
- * follow one so well that it can stand for the rest, and its ratio. */
+/* Far out L falls like ω^(−left_power), so by this factor a sample. */
+static double leading_ratio(const transform_sampler *sampler) {
+    return exp(-sampler->table->left_power * sampler->stride * (YULE_FREQUENCY_STEP / WHOLE_STEP));
+}
+
+/* What is left of a sample beyond that fall. */
+static yule_complex remainder_at(const transform_sampler *sampler, const yule_complex *sample) {
+    return yule_csub(sample[0], yule_cscale(leading_ratio(sampler), sample[-1]));
+}
+
+/* The remainders end as a power of ω too. Returns whether the last three follow a geometric series
+ * so well that it can stand for the rest, and its ratio. */
 static bool has_settled(const transform_sampler *sampler, yule_complex *ratio) {
     *ratio = (yule_complex){0, 0};
-    if (sampler->solved_count < 3) {
+    if (sampler->solved_count < 4) {
         return false;
     }
-    const yule_complex *last = sampler->solved + sampler->solved_count - 1;
-    const double size = yule_cabs(last[0]) + yule_cabs(last[-1]) + yule_cabs(last[-2]);
-    if (!(size < 1e-3) || !(yule_cnorm(last[0]) < 0.99 * yule_cnorm(last[-1]))) {
-        return !(size > sampler->tolerance / 20);
+    const yule_complex *end = sampler->solved + sampler->solved_count - 1;
+    const yule_complex last = remainder_at(sampler, end);
+    const yule_complex second = remainder_at(sampler, end - 1);
+    const yule_complex third = remainder_at(sampler, end - 2);
+    const double tolerance = sampler->tolerance * (1 - leading_ratio(sampler));
+    const double size = yule_cabs(last) + yule_cabs(second) + yule_cabs(third);
+    if (!(size < 1e-3) || !(yule_cnorm(last) < 0.99 * yule_cnorm(second))) {
+        return !(size > tolerance / 20);
     }
-    *ratio = yule_cdiv(last[0], last[-1]);
-    const double miss = yule_cabs(yule_csub(last[-1], yule_cmul(last[-2], *ratio)));
-    return miss < sampler->tolerance / 30 * (1 - yule_cabs(*ratio));
+    *ratio = yule_cdiv(last, second);
+    const double miss = yule_cabs(yule_csub(second, yule_cmul(third, *ratio)));
+    return miss < tolerance / 30 * (1 - yule_cabs(*ratio));
 }
 
 /* Sample at the present stride, reusing the samples of twice that stride, until L has settled. */
@@ -152,7 +167,7 @@ static double highest_log(const transform_sampler *sampler) {
     return log(40 * (1 - sampler->shift / sampler->mean));
 }
 
-/* The polynomial, the solved frequencies, and the geometric series. */
+/* The polynomial, the solved frequencies, and the two geometric series. */
 static bool join_samples(yule_env *env, const transform_sampler *sampler,
                          yule_mellin_samples *samples) {
     const double step = sampler->stride * (YULE_FREQUENCY_STEP / WHOLE_STEP);
@@ -162,7 +177,8 @@ static bool join_samples(yule_env *env, const transform_sampler *sampler,
     const double remaining =
         log(negligible / yule_cabs(sampler->solved[sampler->solved_count - 1]));
     const size_t low = (size_t)(-log(negligible) / step);
-    const size_t high = 1 + (size_t)fmax(0, remaining / log(yule_cabs(ratio)));
+    const size_t high =
+        1 + (size_t)fmax(0, remaining / log(fmax(yule_cabs(ratio), leading_ratio(sampler))));
     const size_t count = low + sampler->solved_count + high;
     yule_complex *values = yule_take(env, count, sizeof *values);
     if (values == NULL) {
@@ -171,16 +187,22 @@ static bool join_samples(yule_env *env, const transform_sampler *sampler,
     *samples = (yule_mellin_samples){values, count, top - (double)low * step, step,
                                      highest_log(sampler) + top + (double)(count - low) * step + 2};
     for (size_t j = 0; j < count; j++) {
-        values[j] = j < low            ? low_value(sampler, exp(samples->first + (double)j * step))
-                    : j < count - high ? sampler->solved[j - low]
-                                       : yule_cmul(values[j - 1], ratio);
+        if (j < low) {
+            values[j] = low_value(sampler, exp(samples->first + (double)j * step));
+        } else if (j < count - high) {
+            values[j] = sampler->solved[j - low];
+        } else {
+            values[j] = yule_cadd(yule_cscale(leading_ratio(sampler), values[j - 1]),
+                                  yule_cmul(ratio, remainder_at(sampler, values + j - 1)));
+        }
     }
     return true;
 }
 
 bool yule_observed_invert(yule_env *env, const yule_observed_transform *transform, double mean,
                           double tolerance, yule_density_table *table) {
-    transform_sampler sampler = {.transform = transform, .mean = mean, .tolerance = tolerance};
+    transform_sampler sampler = {
+        .transform = transform, .table = table, .mean = mean, .tolerance = tolerance};
     if (!choose_shift(env, &sampler) || !fit_low_frequencies(env, &sampler)) {
         return false;
     }
@@ -192,16 +214,15 @@ bool yule_observed_invert(yule_env *env, const yule_observed_transform *transfor
             return false;
         }
         if (sampler.unstable) {
-            *table = (yule_density_table){0};
             return true;
         }
         if (!join_samples(env, &sampler, &samples) || !yule_mellin_of(env, &samples, &mellin)) {
             return false;
         }
     }
-    *table = (yule_density_table){.first = highest_log(&sampler) - mellin.period,
-                                  .shift = sampler.shift,
-                                  .noise = fmax(mellin.noise, tolerance / 40)};
+    table->first = highest_log(&sampler) - mellin.period;
+    table->shift = sampler.shift;
+    table->noise = fmax(mellin.noise, tolerance / 40);
     if (mellin.noise > tolerance) {
         return true;
     }

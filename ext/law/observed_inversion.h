@@ -5,9 +5,9 @@
 #include "law/observed_transform.h"
 #include "law/tabulated.h"
 
-/* Fill in the table, but for its tails' limits, in scratch memory. The step between frequencies is
- * halved until aliasing is below `tolerance`. If the table's noise is still above that, the grids
- * are too coarse, and the table has no density. */
+/* Fill in a table that holds only its tails' limits, in scratch memory. The step between
+ * frequencies is halved until aliasing is below `tolerance`. If the table's noise is still above
+ * that, the grids are too coarse, and the table has no density. */
 bool yule_observed_invert(yule_env *env, const yule_observed_transform *transform, double mean,
                           double tolerance, yule_density_table *table);
 

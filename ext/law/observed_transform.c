@@ -4,9 +4,9 @@
 
 #include <string.h>
 
-/* A tile spans a factor of 3 in age. In tips they end at 4, 64, 256 and 1024; larger clades
+/* A tile spans a factor of 4 in age. In tips they end at 4, 64, 256 and 1024; larger clades
  * are too few to share one. */
-enum { TILE_AGE_RATIO = 3, TILE_TIPS_RATIO = 4, MOST_TILED_TIPS = 1024, RUNGS_BEYOND = 4 };
+enum { TILE_AGE_RATIO = 4, TILE_TIPS_RATIO = 4, MOST_TILED_TIPS = 1024, RUNGS_BEYOND = 4 };
 
 /* The ladder's error must stay below the accuracy promised at each size. */
 static int ladder_fineness(double tips, int effort) {

@@ -22,9 +22,9 @@ static bool fit_left_tail(const yule_point points[3], yule_tail *tail) {
     double curvature = 0;
     parabola_at_middle(points, &slope, &curvature);
     tail->excess = tail->limit / slope - 1;
-    const double gap = fmax(1 - slope / tail->limit, 0.01);
+    const double gap = copysign(fmax(fabs(1 - slope / tail->limit), 0.01), tail->excess);
     tail->bend = fmax(-curvature / (slope * gap), 0.25);
-    return slope > 0 && tail->excess > -0.5;
+    return slope > 0;
 }
 
 /* In y = x/e^{anchor} − 1, the slope of log f is −limit − excess/(1 + bend·y). */

@@ -1,5 +1,7 @@
 #include "numeric/eigen.h"
 
+#include "numeric/simd.h"
+
 #include <float.h>
 #include <math.h>
 
@@ -14,16 +16,20 @@ double yule_dot(size_t size, const double *a, const double *b) {
 }
 
 void yule_add_multiple(size_t size, double factor, const double *source, double *target) {
-    for (size_t i = 0; i < size; i++) {
-        target[i] += factor * source[i];
+    for (size_t i = 0; i + 1 < size; i += 2) {
+        *(yule_vector2 *)(target + i) += factor * *(const yule_vector2 *)(source + i);
+    }
+    if (size % 2 == 1) {
+        target[size - 1] += factor * source[size - 1];
     }
 }
 
 static void rotate_rows(size_t size, double cosine, double sine, double *first, double *second) {
-    for (size_t i = 0; i < size; i++) {
-        const double kept = first[i];
-        first[i] = cosine * kept + sine * second[i];
-        second[i] = cosine * second[i] - sine * kept;
+    for (size_t i = 0; i < size; i += 2) {
+        const yule_vector2 upper = *(yule_vector2 *)(first + i);
+        const yule_vector2 lower = *(yule_vector2 *)(second + i);
+        *(yule_vector2 *)(first + i) = cosine * upper + sine * lower;
+        *(yule_vector2 *)(second + i) = cosine * lower - sine * upper;
     }
 }
 

@@ -5,11 +5,13 @@
 #include "base/env.h"
 
 /* `diagonal` becomes the eigenvalues, in no order. beside[i] joins i and i + 1; it needs `size`
- * places and is overwritten. The rows of `vectors`, unless NULL, take the same rotations. */
+ * places and is overwritten. The rows of `vectors`, unless NULL, take the same rotations;
+ * then `size` must be even. */
 bool yule_tridiagonal_eigen(yule_env *env, size_t size, double *diagonal, double *beside,
                             double *vectors);
 
-/* Row i of `vectors` gets the unit eigenvector of values[i]. The matrix is overwritten. */
+/* Row i of `vectors` gets the unit eigenvector of values[i]. The size is even, and the matrix is
+ * overwritten. */
 bool yule_symmetric_eigen(yule_env *env, size_t size, double *matrix, double *values,
                           double *vectors);
 

@@ -9,11 +9,13 @@
 #include <string.h>
 
 /* The Galerkin matrix of −Δ, scaled on both sides by the roots of the nodes' masses so that it is
- * symmetric. Fills in the radii and those roots. */
+ * symmetric. Fills in the radii and those roots. Each polynomial is divided by the factor by which
+ * the stretch swells those roots, or else many dimensions would spoil the rule. */
 static double *radial_stiffness(yule_env *env, yule_radial_shape shape, double *radii,
                                 double *mass_roots) {
     const size_t size = shape.size;
-    double *squares = yule_take(env, 2 * size, sizeof *squares);
+    const double power = (shape.dimension - 1) / 2;
+    double *squares = yule_take(env, 3 * size, sizeof *squares);
     double *slopes = yule_take(env, size * size, sizeof *slopes);
     double *stiffness = yule_take(env, size * size, sizeof *stiffness);
     if (squares == NULL || slopes == NULL || stiffness == NULL ||
@@ -21,23 +23,22 @@ static double *radial_stiffness(yule_env *env, yule_radial_shape shape, double *
         return NULL;
     }
     double *speeds = squares + size; /* dr/d(ξ²) */
+    double *plain_roots = speeds + size;
     for (size_t i = 0; i < size; i++) {
         const double xi = sqrt(squares[i]);
         const double slope = shape.stretch * cosh(shape.stretch * xi) / sinh(shape.stretch);
         radii[i] = sinh(shape.stretch * xi) / sinh(shape.stretch);
         speeds[i] = slope / (2 * xi);
-        mass_roots[i] =
-            sqrt(mass_roots[i] / 2 * slope) * pow(radii[i] / xi, (shape.dimension - 1) / 2);
+        plain_roots[i] = sqrt(mass_roots[i] / 2 * slope);
+        mass_roots[i] = plain_roots[i] * pow(radii[i] / xi, power);
     }
     yule_lagrange_slopes(size, squares, slopes);
     for (size_t i = 0; i < size; i++) {
         double *row = slopes + i * size;
         const double xi = sqrt(squares[i]);
-        const double pw = (shape.dimension - 1) / 2;
-        row[i] -= pw * (shape.stretch / tanh(shape.stretch * xi) - 1 / xi) / (2 * xi);
+        row[i] -= power * (shape.stretch / tanh(shape.stretch * xi) - 1 / xi) / (2 * xi);
         for (size_t j = 0; j < size; j++) {
-            row[j] *= pow(radii[j] / sqrt(squares[j]) * xi / radii[i], pw);
-            row[j] *= mass_roots[i] / speeds[i] / mass_roots[j];
+            row[j] *= plain_roots[i] / speeds[i] / plain_roots[j];
         }
         for (size_t j = 0; j < size; j++) {
             yule_add_multiple(size, row[j], row, stiffness + j * size);
@@ -76,9 +77,12 @@ static void *build_radial_basis(yule_env *env, yule_pool *pool, const void *reci
     *basis =
         (yule_radial_basis){size, kept, kept + size, kept + 2 * size, kept + size * (size + 2)};
     double *vectors = mass_roots + size;
-    double *stiffness = radial_stiffness(env, shape, basis->radii, mass_roots);
+    double *stiffness = radial_stiffness(env, shape, basis->squares, mass_roots);
     if (stiffness == NULL || !yule_symmetric_eigen(env, size, stiffness, basis->decay, vectors)) {
         return NULL;
+    }
+    for (size_t i = 0; i < size; i++) {
+        basis->squares[i] = pow(basis->squares[i], 2) - pow(basis->squares[i], 64) / 32;
     }
     pin_constant_mode(size, mass_roots, basis->decay, vectors);
     const double volume = yule_dot(size, mass_roots, mass_roots);

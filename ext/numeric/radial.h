@@ -16,7 +16,7 @@ typedef struct yule_radial_shape {
  * integral of the function against r^(dimension − 1) dr. */
 typedef struct yule_radial_basis {
     size_t size;
-    double *radii;
+    double *squares; /* r² − r⁶⁴/32 at the nodes: the square of the radius, but flat at the wall */
     double *decay; /* eigenvalues of −Δ */
     double *to_modes, *to_values;
 } yule_radial_basis;
