@@ -18,7 +18,7 @@ typedef struct cache_entry {
 typedef struct yule_cache {
     cache_entry *buckets[CACHE_BUCKETS];
     cache_entry *oldest, *newest;
-    size_t bytes;
+    size_t bytes; /* of the idle ones, so that a call which holds many leaves room for the rest */
 } yule_cache;
 
 static uint64_t hash_word(uint64_t hash, const void *bytes, size_t size) {
@@ -53,6 +53,7 @@ static bool same_key(const yule_key *a, const yule_key *b) {
 static void leave_idle_list(yule_cache *cache, cache_entry *entry) {
     *(entry->older != NULL ? &entry->older->newer : &cache->oldest) = entry->newer;
     *(entry->newer != NULL ? &entry->newer->older : &cache->newest) = entry->older;
+    cache->bytes -= entry->counted_bytes;
 }
 
 static void join_idle_list(yule_cache *cache, cache_entry *entry) {
@@ -60,7 +61,6 @@ static void join_idle_list(yule_cache *cache, cache_entry *entry) {
     entry->newer = NULL;
     *(cache->newest != NULL ? &cache->newest->newer : &cache->oldest) = entry;
     cache->newest = entry;
-    cache->bytes -= entry->counted_bytes;
     entry->counted_bytes = sizeof *entry + entry->pool.bytes;
     cache->bytes += entry->counted_bytes;
 }
@@ -81,7 +81,6 @@ static void shrink_cache(yule_host *host, size_t limit) {
         }
         *link = entry->next_in_bucket;
         leave_idle_list(cache, entry);
-        cache->bytes -= entry->counted_bytes;
         free_entry(host, entry);
         entry = newer;
     }

@@ -196,7 +196,8 @@ const yule_binding yule_about_bindings[] = {
      .scalar = about_kernel,
      .impure = true},
     {.name = "yule_cache_bytes",
-     .summary = "The memory that this connection's cache of laws and trees holds now.",
+     .summary = "The memory that this connection's cache of laws and trees holds now, beside what "
+                "a running query has in use.",
      .example = "SELECT yule_cache_bytes();",
      .scalar = about_cache_bytes,
      .impure = true},
