@@ -70,30 +70,38 @@ static size_t scan_exponent(const char *text, size_t size, int64_t *exponent) {
     return at > first ? at : 0;
 }
 
+/* `word` holds the digits from the first that is not 0, and wraps if there are too many. */
+typedef struct digit_run {
+    uint64_t word;
+    size_t significant;
+} digit_run;
+
+/* Returns where the digits that begin at `at` end. */
+static inline size_t scan_digit_run(const char *text, size_t size, size_t at, digit_run *run) {
+    while (run->significant == 0 && at < size && text[at] == '0') {
+        at++;
+    }
+    const size_t start = at;
+    for (; at < size && is_decimal_digit(text[at]); at++) {
+        run->word = run->word * 10 + (uint64_t)(text[at] - '0');
+    }
+    run->significant += at - start;
+    return at;
+}
+
 size_t yule_number_scan(const char *text, size_t size, double *value) {
     const size_t first = size > 0 && (text[0] == '-' || text[0] == '+') ? 1 : 0;
-    size_t at = first;
-    size_t significant = 0;
-    int64_t digits = 0;
-    int64_t exponent = 0;
-    bool after_point = false;
-    for (; at < size; at++) {
-        if (is_decimal_digit(text[at])) {
-            significant += digits != 0 || text[at] != '0';
-            digits = significant <= WORD_DIGITS ? digits * 10 + (text[at] - '0') : digits;
-            exponent -= after_point;
-        } else if (text[at] == '.' && !after_point) {
-            after_point = true;
-        } else {
-            break;
-        }
-    }
+    digit_run run = {0, 0};
+    const size_t point = scan_digit_run(text, size, first, &run);
+    const bool has_point = point < size && text[point] == '.';
+    size_t at = has_point ? scan_digit_run(text, size, point + 1, &run) : point;
     const size_t mantissa_size = at - first;
-    if (mantissa_size == (size_t)after_point) {
+    if (mantissa_size == (size_t)has_point) {
         return 0;
     }
+    int64_t exponent = -(int64_t)(at - point - has_point);
     at += scan_exponent(text + at, size - at, &exponent);
-    if (significant > WORD_DIGITS || !scale_word(digits, exponent, value)) {
+    if (run.significant > WORD_DIGITS || !scale_word((int64_t)run.word, exponent, value)) {
         *value = scale_digits(text + first, mantissa_size, exponent);
     }
     *value = text[0] == '-' ? -*value : *value;

@@ -166,6 +166,12 @@ int32_t yule_names_add(yule_env *env, yule_pool *pool, yule_names *names, const 
     return slot->number;
 }
 
+void yule_names_prefetch(const yule_names *names, const char *name) {
+    if (names->capacity > 0) {
+        __builtin_prefetch(&names->slots[hash_name(yule_span_of(name)) & (names->capacity - 1)]);
+    }
+}
+
 int32_t yule_names_find(const yule_names *names, yule_span name) {
     const yule_name_slot *slot = names->count > 0 ? find_slot(names, name, hash_name(name)) : NULL;
     return slot != NULL && slot->name != NULL ? slot->number : YULE_NO_NAME;

@@ -47,6 +47,9 @@ bool yule_names_reserve(yule_env *env, yule_pool *pool, yule_names *names, size_
 int32_t yule_names_add(yule_env *env, yule_pool *pool, yule_names *names, const char *name,
                        int32_t number);
 
+/* Start to fetch this name's place, since a large table is slow to reach. It changes nothing. */
+void yule_names_prefetch(const yule_names *names, const char *name);
+
 int32_t yule_names_find(const yule_names *names, yule_span name);
 
 #endif

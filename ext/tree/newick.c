@@ -10,6 +10,9 @@
 /* Past this, sums and squares of lengths could overflow. */
 static const double longest_branch = 1e100;
 
+/* How many nodes ahead the index of tips is prefetched. */
+enum { NEWICK_LOOKAHEAD = 16 };
+
 /* The first node of some kind, and where its label stands in the text. */
 typedef struct newick_witness {
     int32_t node;
@@ -240,6 +243,9 @@ static int32_t index_tips(yule_env *env, yule_pool *pool, yule_tree *tree) {
     (void)yule_names_reserve(env, pool, &tree->tip_index, (size_t)tree->nodes[0].tips);
     for (int32_t i = 0; i < tree->count; i++) {
         const yule_node *node = &tree->nodes[i];
+        if (i + NEWICK_LOOKAHEAD < tree->count && node[NEWICK_LOOKAHEAD].label != NULL) {
+            yule_names_prefetch(&tree->tip_index, node[NEWICK_LOOKAHEAD].label);
+        }
         if (node->first_child == YULE_NO_NODE && node->label != NULL &&
             yule_names_add(env, pool, &tree->tip_index, node->label, i) != i) {
             return i;
