@@ -9,7 +9,6 @@
 enum { PEAK_MAX_SCAN = 400, PEAK_HALVINGS = 50, PEAK_INSET = 24 };
 
 #define PEAK_LOCATION_ERROR 1e-13
-#define PEAK_RIVAL_DISTANCE 1e-4
 
 typedef struct summit_search {
     const yule_likelihood *likelihood;
@@ -162,7 +161,7 @@ bool yule_peaks_interval(yule_env *env, const yule_likelihood *likelihood, const
             right = peak.x > right.x ? peak : right;
         }
     }
-    interval->has_rival = right.x - left.x > PEAK_RIVAL_DISTANCE;
+    interval->has_rival = right.x - left.x > YULE_RIVAL_DISTANCE;
     return descend_to_bound(env, &search, left, -1, &interval->lower) &&
            descend_to_bound(env, &search, right, 1, &interval->upper);
 }

@@ -4,6 +4,9 @@
 
 #include "base/env.h"
 
+/* Peaks closer than this count as one. */
+#define YULE_RIVAL_DISTANCE 1e-4
+
 typedef struct yule_spot {
     double x, value, slope;
 } yule_spot;

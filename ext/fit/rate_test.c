@@ -130,9 +130,13 @@ static bool compare_two_rates(yule_env *env, double level, yule_rate_test *test)
     const double drop = test->correction * yule_level_drop(level);
     ratio_profile profile = {.floor = groups[0].estimate.loglik + groups[1].estimate.loglik - drop};
     test->ratio = groups[0].estimate.sigma2 / groups[1].estimate.sigma2;
-    return survey_ratio_side(env, &groups[0].terms, drop, &profile.first) &&
-           survey_ratio_side(env, &groups[1].terms, drop, &profile.second) &&
-           find_ratio_bound(env, &profile, -1, &test->lower) &&
+    if (!survey_ratio_side(env, &groups[0].terms, drop, &profile.first) ||
+        !survey_ratio_side(env, &groups[1].terms, drop, &profile.second)) {
+        return false;
+    }
+    const double span = outermost_ratio(&profile, 1).x - outermost_ratio(&profile, -1).x;
+    test->caveats.has_rival = test->caveats.has_rival || span > YULE_RIVAL_DISTANCE;
+    return find_ratio_bound(env, &profile, -1, &test->lower) &&
            find_ratio_bound(env, &profile, 1, &test->upper);
 }
 
