@@ -38,6 +38,20 @@ static int register_binding(sqlite3 *db, yule_host *host, const yule_binding *bi
                                        : yule_register_function(db, handle);
 }
 
+/* Take back the first `count` bindings. SQLite refuses that for functions while a statement runs.
+ */
+static bool withdraw_bindings(sqlite3 *db, size_t count) {
+    int code = SQLITE_OK;
+    for (size_t i = 0; code == SQLITE_OK && i < count; i++) {
+        const yule_binding *binding = yule_binding_at(i);
+        code = binding->module != NULL || binding->table.open != NULL
+                   ? sqlite3_create_module(db, binding->name, NULL, NULL)
+                   : sqlite3_create_function(db, binding->name, -1, SQLITE_UTF8, NULL, NULL, NULL,
+                                             NULL);
+    }
+    return code == SQLITE_OK;
+}
+
 #ifdef _WIN32
 __declspec(dllexport)
 #else
@@ -49,9 +63,11 @@ int sqlite3_yule_init(sqlite3 *db, char **message, const sqlite3_api_routines *a
 #ifdef SQLITE_CORE
     (void)api;
 #else
-    /* The one global, which SQLite requires. Every load stores the same pointer. */
-    if (__atomic_load_n(&sqlite3_api, __ATOMIC_ACQUIRE) != api) {
-        __atomic_store_n(&sqlite3_api, api, __ATOMIC_RELEASE);
+    /* The one global, which SQLite requires. Of several threads that load, only one writes it. */
+    const sqlite3_api_routines *seen = __atomic_load_n(&sqlite3_api, __ATOMIC_ACQUIRE);
+    if (seen != api) {
+        (void)__atomic_compare_exchange_n(&sqlite3_api, &seen, api, false, __ATOMIC_ACQ_REL,
+                                          __ATOMIC_ACQUIRE);
     }
 #endif
     if (sqlite3_libversion_number() < OLDEST_SQLITE) {
@@ -63,10 +79,17 @@ int sqlite3_yule_init(sqlite3 *db, char **message, const sqlite3_api_routines *a
         return SQLITE_NOMEM;
     }
     int code = SQLITE_OK;
-    for (size_t i = 0; code == SQLITE_OK && yule_binding_at(i) != NULL; i++) {
-        code = register_binding(db, host, yule_binding_at(i));
+    size_t count = 0;
+    while (code == SQLITE_OK && yule_binding_at(count) != NULL) {
+        code = register_binding(db, host, yule_binding_at(count));
+        count += code == SQLITE_OK;
     }
     yule_connection_release(host);
+    /* An error would have SQLite unload the code of the functions that are still registered. */
+    if (code != SQLITE_OK && !withdraw_bindings(db, count)) {
+        sqlite3_log(code, "yule could register only some of its functions");
+        return SQLITE_OK_LOAD_PERMANENTLY;
+    }
     /* No function can be replaced while a statement runs, as load_extension() itself does. */
     if (code == SQLITE_BUSY) {
         *message = sqlite3_mprintf("yule is loaded on this connection already");
