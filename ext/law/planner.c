@@ -17,6 +17,12 @@ static const double influence_below_root = 0.4;
 
 static const double most_sampling_error = 0.2;
 
+/* The sampler visits each branch of a polytomy a few hundred times, whatever the budget. */
+enum { MOST_SAMPLED_BRANCHES = 100000 };
+
+/* A law takes about 6 kB and a millisecond for each state. */
+enum { MOST_TOPOLOGY_STATES = 50000 };
+
 static bool shape_is_star(const yule_shape *shape) {
     return shape->children == shape->tips || shape->tips == 1;
 }
@@ -71,6 +77,7 @@ static bool plan_exactly(yule_env *env, yule_planner *planner, const yule_shape 
 typedef struct plan_accounts {
     yule_subset_cost left;
     double waiting_influence, clade_tips;
+    int32_t branches; /* of the polytomies that share the budget */
     bool all_exact;
     double squared_error;
 } plan_accounts;
@@ -88,6 +95,7 @@ static plan_accounts open_plan_accounts(const yule_shape *shapes, int32_t count)
         if (shape_needs_budget(&shapes[i])) {
             const yule_subset_cost cost = yule_subsets_cost(&shapes[i]);
             total = (yule_subset_cost){total.states + cost.states, total.splits + cost.splits};
+            accounts.branches += shapes[i].children;
             accounts.waiting_influence += shape_influence(&shapes[i], accounts.clade_tips);
         }
     }
@@ -124,6 +132,13 @@ static bool outline_shapes(yule_env *env, yule_planner *planner, const yule_shap
                            int32_t count) {
     yule_plan *outline = &planner->outline;
     plan_accounts accounts = open_plan_accounts(shapes, count);
+    if (accounts.branches > MOST_SAMPLED_BRANCHES) {
+        (void)yule_fail(env,
+                        "clade has %d branches in polytomies that must be sampled, more than the "
+                        "limit of %d; resolve some, or pass its count of species",
+                        (int)accounts.branches, MOST_SAMPLED_BRANCHES);
+        return false;
+    }
     outline->splits = yule_grow(env, NULL, &outline->split_capacity, 1, sizeof *outline->splits);
     planner->states = yule_take(env, (size_t)count, sizeof *planner->states);
     bool planned = env->status == YULE_OK;
@@ -153,6 +168,13 @@ static void *build_outline(yule_env *env, yule_pool *pool, const void *tree) {
         return NULL;
     }
     const yule_plan *made = &planner.outline;
+    if (made->state_count > MOST_TOPOLOGY_STATES) {
+        (void)yule_fail(env,
+                        "clade has %d kinds of subclade, more than the limit of %d; split it into "
+                        "smaller clades, or pass its count of species",
+                        (int)made->state_count, MOST_TOPOLOGY_STATES);
+        return NULL;
+    }
     yule_plan *outline = yule_pool_take(env, pool, 1, sizeof *outline);
     yule_state *states = yule_pool_take(env, pool, made->state_count, sizeof *states);
     yule_split *splits = yule_pool_take(env, pool, made->split_count, sizeof *splits);
