@@ -7,7 +7,7 @@
 /* Quotes go around all that Newick or NEXUS might take for punctuation or a blank. */
 static bool label_needs_quotes(const char *label) {
     for (const char *c = label; *c != '\0'; c++) {
-        if ((unsigned char)*c <= ' ' || strchr("()[]{}:;,='\"#", *c) != NULL) {
+        if ((unsigned char)*c <= ' ' || strchr("()[]{}<>:;,='\"#", *c) != NULL) {
             return true;
         }
     }
