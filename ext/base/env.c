@@ -80,15 +80,15 @@ bool yule_work(yule_env *env, double operations) {
     return env->status == YULE_OK;
 }
 
-/* The first touch of fresh pages is slow enough to need polls of its own. */
-static bool zero_memory(yule_env *env, char *memory, size_t size) {
-    for (; size > ZEROED_AT_ONCE; size -= ZEROED_AT_ONCE, memory += ZEROED_AT_ONCE) {
-        memset(memory, 0, ZEROED_AT_ONCE);
+bool yule_zero(yule_env *env, void *memory, size_t size) {
+    char *at = memory;
+    for (; size > ZEROED_AT_ONCE; size -= ZEROED_AT_ONCE, at += ZEROED_AT_ONCE) {
+        memset(at, 0, ZEROED_AT_ONCE);
         if (!yule_work(env, ZEROED_AT_ONCE)) {
             return false;
         }
     }
-    memset(memory, 0, size);
+    memset(at, 0, size);
     return true;
 }
 
@@ -103,7 +103,7 @@ static yule_block *new_block(yule_env *env, size_t count, size_t size) {
     char *memory = allocation + overhead - (uintptr_t)(allocation + overhead) % BLOCK_ALIGNMENT;
     yule_block *block = (yule_block *)(void *)memory - 1;
     *block = (yule_block){.allocation = allocation, .bytes = count * size + overhead};
-    if (!zero_memory(env, memory, count * size)) {
+    if (!yule_zero(env, memory, count * size)) {
         env->host->release(allocation);
         return NULL;
     }

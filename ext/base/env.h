@@ -61,8 +61,10 @@ bool yule_fail_memory(yule_env *env);
  * Every loop that can run for more than a few milliseconds calls this. */
 bool yule_work(yule_env *env, double operations);
 
-/* count zeroed items, aligned for any vector, owned by the pool. Past a megabyte, this counts as
- * work, and so can be cancelled. */
+/* Zero fresh memory, whose first touch is slow. Past a megabyte, this is work and can fail. */
+bool yule_zero(yule_env *env, void *memory, size_t size);
+
+/* count items, zeroed by yule_zero(), aligned for any vector, owned by the pool. */
 void *yule_pool_take(yule_env *env, yule_pool *pool, size_t count, size_t size);
 
 /* Make room for `needed` items in an array that is NULL or came from this pool, doubling as it

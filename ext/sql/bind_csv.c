@@ -1,4 +1,5 @@
 /* The virtual table yule_csv. */
+#include "sql/connection.h"
 #include "sql/registry.h"
 #include "sql/results.h"
 #include "table/layout.h"
@@ -110,9 +111,19 @@ static int csv_create(sqlite3 *db, void *host, int count, const char *const *arg
     return open_csv_table(db, host, count, arguments, true, opened, message);
 }
 
+/* This reads the file while a statement is compiled. SQLite forgets an interrupt if it starts a
+ * statement, such as a poll, while no other runs; so one is kept running. */
 static int csv_connect(sqlite3 *db, void *host, int count, const char *const *arguments,
                        sqlite3_vtab **opened, char **message) {
-    return open_csv_table(db, host, count, arguments, false, opened, message);
+    sqlite3_stmt *running = NULL;
+    int code = yule_probe_start(db, &running);
+    if (code == SQLITE_NOMEM || code == SQLITE_INTERRUPT) {
+        *message = sqlite3_mprintf("%s", sqlite3_errstr(code));
+    } else {
+        code = open_csv_table(db, host, count, arguments, false, opened, message);
+    }
+    (void)sqlite3_finalize(running);
+    return code;
 }
 
 /* Each scan reads the whole file, so its cost keeps the table in the outer loop of a join. */

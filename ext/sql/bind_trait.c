@@ -138,7 +138,8 @@ const yule_binding yule_trait_bindings[] = {
      .options = {YULE_DENOMINATOR, YULE_TRANSFORM},
      .summary = "The observed disparity: the variance of the trait among the species, from exact "
                 "sums.",
-     .example = "SELECT yule_disparity(value, 'transform', 'ln') FROM json_each('[3.9, 12, 160]');",
+     .example = "SELECT yule_disparity(column1, 'transform', 'ln')\n"
+                "FROM (VALUES (3.9), (12), (160));",
      .aggregate = {disparity_step, disparity_finish, disparity_inverse},
      .state_size = sizeof(trait_values)},
     {.name = "yule_trait_fit",
@@ -147,8 +148,8 @@ const yule_binding yule_trait_bindings[] = {
      .summary = "yule_sigma2_fit for one clade, from a row for each of its species, with measured, "
                 "missing and disparity added. The share of the richness that is measured sets "
                 "the sampling.",
-     .example = "SELECT yule_trait_fit(value, 32.2, 0.069, 'transform', 'ln')\n"
-                "FROM json_each('[8.1, 35.1, null, 63.4]');",
+     .example = "SELECT yule_trait_fit(column1, 32.2, 0.069, 'transform', 'ln')\n"
+                "FROM (VALUES (8.1), (35.1), (NULL), (63.4));",
      .aggregate = {.step = trait_fit_step, .finish = trait_fit_finish},
      .state_size = sizeof(species_rows),
      .may_be_missing = YULE_BIT(YULE_VALUE),

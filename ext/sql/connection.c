@@ -13,6 +13,11 @@ static void *allocate_from_sqlite(size_t size) {
     return sqlite3_malloc64(size);
 }
 
+int yule_probe_start(sqlite3 *db, sqlite3_stmt **probe) {
+    const int code = sqlite3_prepare_v2(db, "SELECT 1", -1, probe, NULL);
+    return code == SQLITE_OK ? sqlite3_step(*probe) : code;
+}
+
 /* Before 3.41, SQLite shows an interrupt only by refusing to run a statement. */
 static yule_status poll_connection(void *owner) {
     const yule_connection *connection = owner;
@@ -22,10 +27,7 @@ static yule_status poll_connection(void *owner) {
     }
 #endif
     sqlite3_stmt *probe = NULL;
-    int code = sqlite3_prepare_v2(connection->db, "SELECT 1", -1, &probe, NULL);
-    if (code == SQLITE_OK) {
-        code = sqlite3_step(probe);
-    }
+    const int code = yule_probe_start(connection->db, &probe);
     (void)sqlite3_finalize(probe);
     if (code == SQLITE_NOMEM) {
         return YULE_NO_MEMORY;

@@ -21,4 +21,7 @@ void yule_connection_release(void *host);
 yule_handle *yule_handle_open(yule_host *host, const yule_binding *binding);
 void yule_handle_close(void *handle);
 
+/* Run an empty statement up to its one row, and return SQLite's code. The caller finalises it. */
+int yule_probe_start(sqlite3 *db, sqlite3_stmt **probe);
+
 #endif

@@ -1,8 +1,7 @@
 #include "sql/results.h"
 
 #include <math.h>
-
-enum { JSON_SUBTYPE = 'J' };
+#include <string.h>
 
 bool yule_result_real(yule_env *env, sqlite3_context *context, double value) {
     if (isnan(value)) {
@@ -12,28 +11,30 @@ bool yule_result_real(yule_env *env, sqlite3_context *context, double value) {
     return true;
 }
 
+/* The copy is made here, since SQLite's own could not be interrupted. */
 bool yule_result_text(sqlite3_context *context, const yule_text *text) {
     if (text->env->status != YULE_OK) {
         return false;
     }
-    sqlite3_result_text64(context, text->bytes != NULL ? text->bytes : "", text->size,
-                          SQLITE_TRANSIENT, SQLITE_UTF8);
-    return true;
-}
-
-bool yule_result_json(sqlite3_context *context, const yule_text *json) {
-    if (!yule_result_text(context, json)) {
-        return false;
+    char *copy = sqlite3_malloc64(text->size + 1);
+    if (copy == NULL || !yule_zero(text->env, copy, text->size + 1)) {
+        sqlite3_free(copy);
+        return yule_fail_memory(text->env);
     }
-    sqlite3_result_subtype(context, JSON_SUBTYPE);
+    memcpy(copy, text->bytes != NULL ? text->bytes : "", text->size);
+    sqlite3_result_text(context, copy, -1, sqlite3_free);
     return true;
 }
 
 int yule_report_into(const yule_env *env, const char *name, char **message) {
-    if (env->status == YULE_NO_MEMORY || env->status == YULE_CANCELLED) {
-        return env->status == YULE_CANCELLED ? SQLITE_INTERRUPT : SQLITE_NOMEM;
+    if (env->status == YULE_NO_MEMORY) {
+        return SQLITE_NOMEM;
     }
     sqlite3_free(*message);
+    if (env->status == YULE_CANCELLED) {
+        *message = sqlite3_mprintf("interrupted");
+        return SQLITE_INTERRUPT;
+    }
     *message = sqlite3_mprintf("%s: %s", name, env->message);
     return *message != NULL ? SQLITE_ERROR : SQLITE_NOMEM;
 }

@@ -23,11 +23,20 @@ static bool is_line_break(char byte) {
     return byte == '\n' || byte == '\r';
 }
 
+/* Let a long run of bytes be cancelled. */
+static bool keep_scanning(yule_scanner *scanner, size_t at) {
+    if (at % SCAN_CHUNK != 0 || yule_work(scanner->env, SCAN_CHUNK)) {
+        return true;
+    }
+    scanner->at = scanner->size;
+    return false;
+}
+
 bool yule_scan_fail(yule_scanner *scanner, size_t at, const char *format, ...) {
     const char *text = scanner->text;
     int line = 1;
     int column = 1;
-    for (size_t i = 0; i < at; i++) {
+    for (size_t i = 0; i < at && keep_scanning(scanner, i + 1); i++) {
         line += text[i] == '\r' || (text[i] == '\n' && (i == 0 || text[i - 1] != '\r'));
         column = is_line_break(text[i]) ? 1 : column + !is_continuation_byte(text[i]);
     }
@@ -69,15 +78,6 @@ bool yule_scanner_open(yule_env *env, yule_scanner *scanner, const char *text, s
     const size_t room = scanner->size < YULE_MAX_LABEL_BYTES ? scanner->size : YULE_MAX_LABEL_BYTES;
     scanner->word = yule_take(env, room, 1);
     return scanner->word != NULL;
-}
-
-/* Let a long run of bytes be cancelled. */
-static bool keep_scanning(yule_scanner *scanner, size_t at) {
-    if (at % SCAN_CHUNK != 0 || yule_work(scanner->env, SCAN_CHUNK)) {
-        return true;
-    }
-    scanner->at = scanner->size;
-    return false;
 }
 
 static bool is_quote(int byte) {
@@ -138,7 +138,8 @@ int yule_scan_skip(yule_scanner *scanner) {
 }
 
 void yule_scan_skip_line(yule_scanner *scanner) {
-    while (scanner->at < scanner->size && !is_line_break(scanner->text[scanner->at])) {
+    while (keep_scanning(scanner, scanner->at) && scanner->at < scanner->size &&
+           !is_line_break(scanner->text[scanner->at])) {
         scanner->at++;
     }
 }

@@ -25,7 +25,7 @@ ifeq ($(shell command -v micromamba),)
 else
 	@test -d $(NEWEST) || micromamba create -q -y -p $(NEWEST) --override-channels -c conda-forge sqlite
 	@$(NEWEST)/bin/sqlite3 :memory: "SELECT 'SQLite ' || sqlite_version()"
-	@$(call test_in_shell,newest,$(NEWEST)/bin/sqlite3,$(EXTENSION),reference docs)
+	@$(call test_in_shell,newest,$(NEWEST)/bin/sqlite3,$(EXTENSION),reference docs ctrl-c)
 endif
 
 # The usual build, on an emulated processor that has nothing beyond the first x86-64.

@@ -1,0 +1,48 @@
+# libFuzzer on the parsers, under AddressSanitizer and UndefinedBehaviorSanitizer. `make fuzz` runs
+# each target for FUZZ_SECONDS and keeps its corpus; `make fuzz-short` starts from the seeds alone
+# and tries FUZZ_RUNS inputs. An input that fails is left in build/fuzz/TARGET/.
+FUZZ_TARGETS = newick nexus csv options
+.PHONY: fuzz fuzz-short fuzz-tools $(FUZZ_TARGETS:%=fuzz-%)
+
+FUZZED = build/fuzz
+FUZZ_SECONDS = 300
+FUZZ_RUNS = 20000
+FUZZ_LIMIT = -max_total_time=$(FUZZ_SECONDS)
+FUZZ_COMPILE = clang $(REQUIRED) $(CPPFLAGS) -O1 -gline-tables-only $(SANITIZERS)
+
+# Only what reads text is instrumented. The mathematics comes from the usual build.
+PARSERS = $(filter base/% tree/% table/% law/clade.c sql/arguments.c sql/bind_csv.c,$(SOURCES:ext/%=%))
+FUZZ_OBJECTS = $(PARSERS:%.c=$(FUZZED)/obj/%.o) \
+    $(filter-out $(PARSERS:%.c=$(BUILD)/obj/%.o),$(OBJECTS))
+
+fuzz-tools: toolchain
+	@$(NEED) clang libclang-rt-dev llvm
+
+$(FUZZED)/obj/%.o: ext/%.c $(HEADERS) | fuzz-tools
+	@mkdir -p $(@D)
+	@$(FUZZ_COMPILE) -fsanitize=fuzzer-no-link -c -o $@ $<
+
+.SECONDARY: $(PARSERS:%.c=$(FUZZED)/obj/%.o)
+$(FUZZED)/%-fuzzer: tests/fuzz/%.c tests/fuzz/host.c tests/fuzz/host.h $(FUZZ_OBJECTS)
+	@$(FUZZ_COMPILE) -fsanitize=fuzzer -o $@ $(filter-out %.h,$^) -lsqlite3 -lm
+
+fuzz-newick: SEEDS = $(shell grep -RLi '^.nexus' tests/data/trees)
+fuzz-nexus: SEEDS = $(shell grep -Rli '^.nexus' tests/data/trees)
+fuzz-csv: SEEDS = $(shell find tests/data/tables tests/fuzz/seeds/csv -type f)
+fuzz-options: SEEDS = $(wildcard tests/fuzz/seeds/options/*)
+fuzz-newick fuzz-nexus: $(FUZZED)/trees-fuzzer
+fuzz-csv: $(FUZZED)/csv-fuzzer
+fuzz-options: $(FUZZED)/options-fuzzer
+
+$(FUZZ_TARGETS:%=fuzz-%): fuzz-%:
+	@mkdir -p $(FUZZED)/$*/corpus && cp $(SEEDS) $(FUZZED)/$*/corpus
+	@cd $(FUZZED)/$* && if $(abspath $<) -dict=$(CURDIR)/tests/fuzz/words.dict -max_len=2048 \
+	    -timeout=30 $(FUZZ_LIMIT) corpus >log 2>&1; \
+	then sed -n 's/^Done \([0-9]*\) runs.*/$*: \1 inputs, no finding/p' log; \
+	else grep -v '^\#' log | tail -n 60; exit 1; fi
+
+fuzz: $(FUZZ_TARGETS:%=fuzz-%)
+
+fuzz-short:
+	@rm -rf $(FUZZ_TARGETS:%=$(FUZZED)/%)
+	@$(MAKE) -s fuzz FUZZ_LIMIT="-seed=1 -runs=$(FUZZ_RUNS)"
