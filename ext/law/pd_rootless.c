@@ -1,5 +1,6 @@
 #include "law/pd_rootless.h"
 
+#include "law/pd_sum.h"
 #include "law/tilt.h"
 #include "numeric/peak.h"
 #include "numeric/special.h"
@@ -20,16 +21,17 @@ static yule_pd_shape crown_shape(const yule_pd_shape *shape, double age) {
 }
 
 /* log G(s), for one split of a fixed number. */
-static double crown_log_younger(double rate, crown_age s) {
-    const double mass = yule_tilt_mass(rate);
+static double crown_log_younger(double rate, double mass, crown_age s) {
     const double older = exp(-rate * s.age) * s.stem * yule_tilt_mass(rate * s.stem) / mass;
     return older < 0.5 ? log1p(-older) : log(s.age * yule_tilt_mass(rate * s.age) / mass);
 }
 
 /* The oldest of k ages has the distribution function G^k. With any k, the stem is exponential. */
 static double crown_log_cdf(const yule_pd_shape *shape, crown_age s) {
-    return shape->splits == YULE_PD_ANY ? -shape->rate * s.stem
-                                        : (double)shape->splits * crown_log_younger(shape->rate, s);
+    if (shape->splits == YULE_PD_ANY) {
+        return -shape->rate * s.stem;
+    }
+    return (double)shape->splits * crown_log_younger(shape->rate, yule_tilt_mass(shape->rate), s);
 }
 
 static double crown_log_density(const yule_pd_shape *shape, crown_age s) {
@@ -37,8 +39,9 @@ static double crown_log_density(const yule_pd_shape *shape, crown_age s) {
     if (shape->splits == YULE_PD_ANY) {
         return log(shape->rate) - shape->rate * s.stem;
     }
-    return log(k / yule_tilt_mass(shape->rate)) - shape->rate * s.age +
-           (k > 1 ? (k - 1) * crown_log_younger(shape->rate, s) : 0);
+    const double mass = yule_tilt_mass(shape->rate);
+    return log(k / mass) - shape->rate * s.age +
+           (k > 1 ? (k - 1) * crown_log_younger(shape->rate, mass, s) : 0);
 }
 
 /* The integral runs over u, where y/s = base + u and base = max(y, 2). Then the crown's own law is
@@ -84,6 +87,36 @@ static double crown_log_remainder(const crown_integral *integral) {
                : crown_log_density(shape, oldest) + yule_pd_log_atom(&crown) - YULE_LOG_2;
 }
 
+/* Breaks that spare most of the search for the peak: the u at which w = −log G^k reaches certain
+ * levels. w is exponential, and a function of u that bends where w is about k·e^{−θ}. */
+static size_t add_likely_ages(const crown_integral *integral, double *breaks, size_t count) {
+    const double k = (double)integral->shape->splits;
+    const double rate = fmax(integral->shape->rate, 1e-6);
+    const double bend = k * exp(-rate);
+    const double levels[] = {1e-18, 1e-3, fmin(3 + 2 * sqrt(bend), 18), 45};
+    for (size_t i = bend < 1e-18 ? 0 : bend < 1e-3 ? 1 : 2; i < YULE_COUNT(levels); i++) {
+        const double age = -log(exp(-rate) + expm1(-levels[i] / k) * expm1(-rate)) / rate;
+        breaks[count] = integral->y / age - integral->base;
+        count += breaks[count] > breaks[count - 1] && breaks[count] < integral->length;
+    }
+    return count;
+}
+
+/* The ends and the kinks, as values of u. */
+static size_t crown_breaks(const crown_integral *integral, double *breaks) {
+    const yule_pd_shape crown = crown_shape(integral->shape, 1);
+    const int kinks = yule_pd_kinks(&crown);
+    size_t count = 0;
+    breaks[count++] = 0;
+    for (int kink = 1; kink <= kinks; kink++) {
+        breaks[count] = kink - (integral->base - 2);
+        count += breaks[count] > 0 && breaks[count] < integral->length;
+    }
+    count = kinks == 0 ? add_likely_ages(integral, breaks, count) : count;
+    breaks[count++] = integral->length;
+    return count;
+}
+
 /* With any number of splits, about θy fall on branches of total length y. The integral ends
  * where the crown would need more than four times as many. */
 static bool rootless_part(yule_env *env, const yule_pd_shape *shape, yule_pd_part part,
@@ -99,14 +132,8 @@ static bool rootless_part(yule_env *env, const yule_pd_shape *shape, yule_pd_par
     if (y == 0 || integral.length == 0) {
         return true;
     }
-    const yule_pd_shape crown = crown_shape(shape, 1);
-    double breaks[YULE_PD_KINKS + 2] = {0};
-    size_t count = 1;
-    for (int kink = 1; kink <= yule_pd_kinks(&crown); kink++) {
-        breaks[count] = kink - (integral.base - 2);
-        count += breaks[count] > 0 && breaks[count] < integral.length;
-    }
-    breaks[count++] = integral.length;
+    double breaks[YULE_PD_KINKS + 2];
+    const size_t count = crown_breaks(&integral, breaks);
     return yule_peak_log_integral(env, (yule_function){crown_integrand, &integral}, breaks, count,
                                   *value, value);
 }
@@ -120,6 +147,12 @@ bool yule_rootless_log_at(yule_env *env, const yule_pd_shape *shape, yule_pd_par
         const bool ok = yule_pd_log_at(env, &age, part, half, value);
         *value -= part == YULE_PD_DENSITY ? YULE_LOG_2 : 0;
         return ok;
+    }
+    if (part == YULE_PD_DENSITY && shape->splits != YULE_PD_ANY &&
+        shape->splits <= YULE_SPLINE_SPLITS + 1 && place.above >= ROOTLESS_POWER_LAW &&
+        place.below >= 1) {
+        *value = yule_doubled_sum_log_density(env, (int)shape->splits, shape->rate, place.above);
+        return true;
     }
     yule_pd_part direct = part;
     if (part != YULE_PD_DENSITY) {

@@ -69,14 +69,18 @@ typedef struct sum_line {
 #include "law/pd_sum_kernels.h"
 #endif
 
+static double sum_factorial(int64_t k) {
+    double product = 1;
+    for (int64_t i = 2; i <= k; i++) {
+        product *= (double)i;
+    }
+    return product;
+}
+
 /* log(A(θ)^{−k}·e^{−θy}/(k − 1)!) */
 static double spline_log_factor(sum_frame frame) {
     const double rate = fabs(frame.rate);
-    double factorial = 1;
-    for (int64_t i = 2; i < frame.k; i++) {
-        factorial *= (double)i;
-    }
-    return -(double)frame.k * yule_tilt_log_mass(rate) - log(factorial) -
+    return -(double)frame.k * yule_tilt_log_mass(rate) - log(sum_factorial(frame.k - 1)) -
            rate * (frame.rate < 0 ? frame.far : frame.y);
 }
 
@@ -129,6 +133,41 @@ static double spline_log_tail(const yule_env *env, sum_frame frame, int directio
         piece += width < room ? 0 : direction;
     }
     return spline_log_factor(frame) + (double)frame.k * log(unit) + log(sum);
+}
+
+/* k·A(θ)^{−k}/y·∫ e^{−θ(y − s)}·s^k·B_{k−1}(u) du, where s = y/(2 + u) is the oldest age. The
+ * panels begin at the greatest s, which is 1 + past times that of a node. */
+double yule_doubled_sum_log_density(const yule_env *env, int k, double rate, double y) {
+    const double base = fmax(y, 2);
+    const double oldest = y / base;
+    int piece = (int)(base - 2);
+    double x = base - 2 - piece;
+    double walked = 0;
+    double sum = 0;
+    double highest = 0;
+    double height = 0;
+    while (piece < k - 1 && height >= SUM_NEGLIGIBLE * highest) {
+        const double steepness = rate * y / ((base + walked) * (base + walked));
+        const double room = 1 - x;
+        const double width = fmin(room, SUM_PANEL_FALL / 2 / fmax(steepness, 1));
+        double xs[SUM_PANEL_NODES];
+        double values[SUM_PANEL_NODES];
+        for (int i = 0; i < SUM_PANEL_NODES; i++) {
+            xs[i] = x + width * sum_panel_nodes[i];
+        }
+        YULE_PICK(env, spline_values)(k - 1, piece, xs, SUM_PANEL_NODES, values);
+        for (int i = 0; i < SUM_PANEL_NODES; i++) {
+            const double past = (walked + width * sum_panel_nodes[i]) / base;
+            height = values[i] * exp(-rate * oldest * past / (1 + past) - k * log1p(past));
+            highest = height > highest ? height : highest;
+            sum += width * sum_panel_weights[i] * height;
+        }
+        walked += width;
+        x = width < room ? x + width : 0;
+        piece += width >= room;
+    }
+    return k * log(oldest / yule_tilt_mass(rate)) - rate * (y - oldest) +
+           log(k * sum / (y * sum_factorial(k - 2)));
 }
 
 /* The tilt whose mean is `share` ≤ 1/2, to within a small part of the sum's SD. The mean is a

@@ -14,4 +14,8 @@ enum { YULE_SPLINE_SPLITS = 20 };
 double yule_age_sum_log_at(const yule_env *env, int64_t k, double rate, yule_pd_part part,
                            yule_pd_place place);
 
+/* The log density of the same sum with its oldest age counted twice, which is PD without the stem.
+ * For 2 ≤ k ≤ YULE_SPLINE_SPLITS + 1 and 0 < y ≤ k; nearer the end, y is too coarse. */
+double yule_doubled_sum_log_density(const yule_env *env, int k, double rate, double y);
+
 #endif
