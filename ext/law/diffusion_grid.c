@@ -5,23 +5,31 @@
 
 #include <math.h>
 
+/* The constants in this file come from a search for the cheapest grids that meet the tolerance at
+ * effort 0. No result rests on them: the inversion measures its noise, and asks for more effort. */
+
 static double refinement(const yule_diffusion *problem) {
     return exp2(0.5 * problem->effort);
 }
 
-/* Roughly how many lineages of the largest clade are left at age s: above 1 while it still splits.
- */
+/* Roughly how many lineages of the largest clade are left at age s: above 1 while it splits. */
 static double lineages_left(const yule_diffusion *problem, double s) {
     return (problem->most_tips - 1) * yule_age_hazard(problem->ages, s) /
            (1 / s + fabs(problem->ages.growth));
 }
 
-/* How far a panel that starts at s may reach. The hazard changes on the scale 1/|growth| until the
- * splits are over. */
+/* Panels are shorter for many traits, for many tips, and at the ages that are read off. */
+static double panel_care(const yule_diffusion *problem, double s) {
+    const double for_traits = 1 + 0.25 * log(problem->traits);
+    const double for_tips = 1 + 0.25 * fmin(1.5, fmax(0, log(problem->most_tips / 64)));
+    const double for_age = s >= fmin(problem->youngest, 0.5) ? 1.5 : 1;
+    return refinement(problem) * for_traits * for_tips * for_age;
+}
+
+/* How far a panel that starts at s may reach. Ages far below the typical one matter little. The
+ * hazard changes on the scale 1/|growth| until the splits are over. */
 static double panel_reach(const yule_diffusion *problem, double s, double offset) {
-    const double care = refinement(problem) * (1 + 0.25 * log(problem->traits)) *
-                        (s >= fmin(problem->youngest, 0.5) ? 1.5 : 1) *
-                        (1 + 0.25 * fmin(1.5, fmax(0, log(problem->most_tips / 64))));
+    const double care = panel_care(problem, s);
     const double quiet = s > 0 ? -log(fmin(1, lineages_left(problem, s))) : 0;
     const double typical =
         1 / (1 / problem->youngest + 0.3 * fmax(problem->ages.birth, fabs(problem->ages.growth)));
@@ -34,10 +42,10 @@ static double panel_reach(const yule_diffusion *problem, double s, double offset
 
 /* A tip's bell turns at the rate Im(traits·β/(1 + 2βs)), while it is apart from most others. */
 static double phase_rate(const yule_diffusion *problem, double s) {
-    const double spread = 3.4 * problem->frequency * s *
-                          (1 + 0.1 * problem->most_tips / (1 + lineages_left(problem, s)));
-    return problem->traits * problem->frequency / (1 + spread * spread) /
-           (1 + 2.5 / lineages_left(problem, s));
+    const double lineages = lineages_left(problem, s);
+    const double spread =
+        3.4 * problem->frequency * s * (1 + 0.1 * problem->most_tips / (1 + lineages));
+    return problem->traits * problem->frequency / (1 + spread * spread) / (1 + 2.5 / lineages);
 }
 
 static bool lay_panels(yule_env *env, const yule_diffusion *problem, yule_diffusion_grid *grid) {
@@ -68,14 +76,14 @@ static bool lay_panels(yule_env *env, const yule_diffusion *problem, yule_diffus
 }
 
 /* A subclade that splits this many times over in a panel has forgotten its value at the start, and
- * so need not be solved in the panels before. */
+ * so need not be solved in the panels before. A long chain of uneven splits would remember. */
 static void limit_sizes(const yule_diffusion *problem, const yule_diffusion_grid *grid) {
     const double forgetting = 8 * refinement(problem);
     double most_tips = INFINITY;
     for (size_t i = grid->panel_count; i-- > 0;) {
         yule_panel *panel = &grid->panels[i];
         panel->most_tips = most_tips;
-        if (panel->start < problem->youngest) {
+        if (panel->start < problem->youngest && !problem->lopsided) {
             const double splits_per_tip =
                 yule_age_hazard(problem->ages, panel->end) * (panel->end - panel->start);
             most_tips = fmin(most_tips, 1 + forgetting / splits_per_tip);
@@ -83,25 +91,31 @@ static void limit_sizes(const yule_diffusion *problem, const yule_diffusion_grid
     }
 }
 
+/* Nodes for bells whose widths differ by `ratio`. Many dimensions push a bell's mass outward,
+ * which needs less stretch but more nodes; the smallest clades keep the narrowest bells. */
+static yule_radial_shape choose_shape(const yule_diffusion *problem, double ratio) {
+    const double traits = problem->traits;
+    const double tips = problem->fewest_tips;
+    const double span =
+        (1.1 + 2 * log(traits) / (tips - 1)) * ratio / (1 + (traits - 1) / (5 + ratio));
+    const double stretch = ceil(asinh(span));
+    const double size =
+        18.5 + (3.6 + 10 / (tips * tips)) * stretch + (8 + 10 / (tips - 1)) * (sqrt(traits) - 1);
+    return (yule_radial_shape){yule_whole_lanes((size_t)(size * sqrt(refinement(problem)))), traits,
+                               stretch};
+}
+
 /* A clade of k tips is a mixture of bells whose variances lie between 1/(2kβ) and that plus 1. */
 static void choose_ball(const yule_diffusion *problem, yule_diffusion_grid *grid) {
     const double narrowest = 1 / (2 * problem->most_tips * problem->frequency);
     const double start = 1 / (2 * problem->fewest_tips * problem->frequency);
+    const double widest = hypot(1, start);
     grid->turn = YULE_PI / 4 + 0.25 / sqrt(problem->traits) * atan(narrowest);
     const double tilt = fmax(fabs(grid->turn - atan(start)), YULE_PI / 2 - grid->turn);
     const double reach =
-        (4.4 + 1.5 * start / (1 + start) + sqrt(problem->traits) + 0.4 * problem->effort) *
-        (problem->shifted ? 1.06 : 1);
-    grid->radius = reach * sqrt(hypot(1, start) / cos(tilt));
-    const double ratio = sqrt(hypot(1, start) / narrowest);
-    const double stretch =
-        ceil(asinh((1.1 + 2 * log(problem->traits) / (problem->fewest_tips - 1)) * ratio /
-                   (1 + (problem->traits - 1) / (5 + ratio))));
-    const double size =
-        (18.5 + (3.6 + 10 / (problem->fewest_tips * problem->fewest_tips)) * stretch +
-         (8 + 10 / (problem->fewest_tips - 1)) * (sqrt(problem->traits) - 1)) *
-        sqrt(refinement(problem));
-    grid->shape = (yule_radial_shape){yule_whole_lanes((size_t)size), problem->traits, stretch};
+        4.4 + 1.5 * start / (1 + start) + sqrt(problem->traits) + 0.4 * problem->effort;
+    grid->radius = reach * (problem->shifted ? 1.06 : 1) * sqrt(widest / cos(tilt));
+    grid->shape = choose_shape(problem, sqrt(widest / narrowest));
 }
 
 bool yule_diffusion_grid_of(yule_env *env, const yule_diffusion *problem,

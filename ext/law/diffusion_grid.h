@@ -11,8 +11,9 @@ typedef struct yule_diffusion {
     yule_ages ages;
     double frequency, traits;
     double youngest, fewest_tips, most_tips;
-    int effort;   /* from 0; each step refines the grid */
-    bool shifted; /* another grid of the same quality */
+    bool lopsided; /* splits may be far more uneven than Yule's */
+    int effort;    /* from 0; each step refines the grid */
+    bool shifted;  /* another grid of the same quality */
 } yule_diffusion;
 
 /* Solutions are polynomials in log(s + offset) on each panel, once the phase of each tip has been

@@ -10,9 +10,6 @@ enum { STEPS_PER_SD = 6, MOST_CELLS = 8000, FACTOR_STEPS = 128 };
 
 enum { VARIANCE_RANGE = 5, MOST_POWER = 32, POWER_BISECTIONS = 16 };
 
-/* The probability that is left out of each tail. */
-static const double omitted_tail = 1e-10;
-
 /* A law as masses at the points e^{first + j·step}. */
 typedef struct log_lattice {
     double *masses;
@@ -24,9 +21,9 @@ typedef struct raw_moments {
     double mean, second, third; /* the last two of X/mean */
 } raw_moments;
 
-static bool log_range(yule_env *env, const yule_law *law, double range[2]) {
+static bool log_range(yule_env *env, const yule_law *law, double omitted, double range[2]) {
     for (int upper = 0; upper < 2; upper++) {
-        if (!yule_law_quantile(env, law, log(omitted_tail), upper, &range[upper])) {
+        if (!yule_law_quantile(env, law, log(omitted), upper, &range[upper])) {
             return false;
         }
         range[upper] = log(range[upper]);
@@ -67,10 +64,11 @@ static raw_moments lattice_moments(const log_lattice *lattice) {
 }
 
 /* The cells' own spread is taken out by Sheppard's correction. */
-static bool smooth_moments(yule_env *env, const yule_law *law, raw_moments *moments) {
+static bool smooth_moments(yule_env *env, const yule_law *law, double omitted,
+                           raw_moments *moments) {
     double range[2];
     log_lattice lattice;
-    if (!log_range(env, law, range) ||
+    if (!log_range(env, law, omitted, range) ||
         !lattice_of(env, law, range, fmax(range[1] - range[0], 1e-9) / 1000, &lattice)) {
         return false;
     }
@@ -133,12 +131,16 @@ static void add_factor(double mass, double shape, double scale, double step, dou
     }
 }
 
-bool yule_many_traits_table(yule_env *env, const yule_law laws[3], double traits,
+bool yule_many_traits_table(yule_env *env, const yule_law laws[3], double traits, double omitted,
                             yule_density_table *table) {
     raw_moments of[3];
+    for (size_t i = 0; i < YULE_COUNT(of); i++) {
+        if (!smooth_moments(env, &laws[i], omitted, &of[i])) {
+            return false;
+        }
+    }
     double range[2];
-    if (!smooth_moments(env, &laws[0], &of[0]) || !smooth_moments(env, &laws[1], &of[1]) ||
-        !smooth_moments(env, &laws[2], &of[2]) || !log_range(env, &laws[0], range)) {
+    if (!log_range(env, &laws[0], omitted, range)) {
         return false;
     }
     const double a = of[1].second - of[0].second;
@@ -175,7 +177,7 @@ bool yule_many_traits_table(yule_env *env, const yule_law laws[3], double traits
     table->density = density;
     table->count = expected.count + 2 * (size_t)FACTOR_STEPS;
     table->step = step;
-    table->first = expected.first - FACTOR_STEPS * step + log(of[1].mean / laws[1].scale);
-    table->noise = omitted_tail / fmin(1, range[1] - range[0] + sqrt(typical));
+    table->first = expected.first - FACTOR_STEPS * step + log(of[1].mean);
+    table->noise = omitted / fmin(1, range[1] - range[0] + sqrt(typical));
     return true;
 }

@@ -10,9 +10,10 @@
 
 #include "law/tabulated.h"
 
-/* Fill in a table that holds only its tails' limits, in scratch memory and in units of t.
- * laws[0] is the law of R, and laws[J] that of D for J = 1 and 2. */
-bool yule_many_traits_table(yule_env *env, const yule_law laws[3], double traits,
+/* Fill in a table that holds only its tails' limits, in scratch memory.
+ * laws[0] is the law of R, and laws[J] that of D for J = 1 and 2. Each loses the probability
+ * `omitted` from either tail. */
+bool yule_many_traits_table(yule_env *env, const yule_law laws[3], double traits, double omitted,
                             yule_density_table *table);
 
 #endif

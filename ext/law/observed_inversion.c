@@ -210,15 +210,17 @@ bool yule_observed_invert(yule_env *env, const yule_observed_transform *transfor
     for (sampler.stride = WHOLE_STEP;
          sampler.stride >= 2 && mellin.aliased && mellin.noise > tolerance; sampler.stride /= 2) {
         yule_mellin_samples samples;
+        const double noise_before = mellin.noise;
         if (!solve_high_frequencies(env, &sampler)) {
             return false;
         }
-        if (sampler.unstable) {
+        if (sampler.unstable || sampler.solved == NULL) {
             return true;
         }
         if (!join_samples(env, &sampler, &samples) || !yule_mellin_of(env, &samples, &mellin)) {
             return false;
         }
+        mellin.aliased = mellin.aliased && (mellin.noise > 0.02 || mellin.noise < noise_before / 2);
     }
     table->first = highest_log(&sampler) - mellin.period;
     table->shift = sampler.shift;

@@ -5,8 +5,10 @@
 #include <string.h>
 
 /* A tile spans a factor of 4 in age. In tips they end at 4, 64, 256 and 1024; larger clades
- * are too few to share one. */
-enum { TILE_AGE_RATIO = 4, TILE_TIPS_RATIO = 4, MOST_TILED_TIPS = 1024, RUNGS_BEYOND = 4 };
+ * are too few to share one, and more traits need a grid of their own. */
+enum { TILE_AGE_RATIO = 4, TILE_TIPS_RATIO = 4, MOST_TILED_TIPS = 1024, MOST_TILED_TRAITS = 2 };
+
+enum { RUNGS_BEYOND = 4 };
 
 /* The ladder's error must stay below the accuracy promised at each size. */
 static int ladder_fineness(double tips, int effort) {
@@ -38,16 +40,18 @@ static void place_in_tile(const yule_process *process, yule_observed_transform *
 bool yule_observed_transform_of(yule_env *env, const yule_model *model, int effort,
                                 yule_observed_transform *transform) {
     const double tips = (double)model->clade.tips;
+    const bool count = model->clade.kind == YULE_CLADE_COUNT;
     *transform = (yule_observed_transform){.problem = {.traits = (double)model->traits,
                                                        .youngest = 1,
                                                        .fewest_tips = tips,
                                                        .most_tips = tips,
+                                                       .lopsided = !count,
                                                        .effort = effort},
                                            .tips = tips,
                                            .age = 1,
                                            .crown = model->process.start == 2,
-                                           .shared = model->clade.kind == YULE_CLADE_COUNT &&
-                                                     tips <= MOST_TILED_TIPS && model->traits <= 2};
+                                           .shared = count && tips <= MOST_TILED_TIPS &&
+                                                     model->traits <= MOST_TILED_TRAITS};
     if (!yule_ages_of(env, &model->process, &transform->problem.ages)) {
         return false;
     }
