@@ -150,7 +150,7 @@ static void choose_method(expected_state *state, bool array) {
     }
     const double cost = (double)mixture->count * yule_spline_cost(mixture->ages, mixture->splits);
     const bool few = mixture->splits <= (array ? FEW_ARRAY_SPLITS : FEW_TREE_SPLITS);
-    state->splines = cost <= dearest_splines;
+    state->splines = cost <= (steps <= FEW_SLICE_STEPS ? cheap_splines : dearest_splines);
     state->fourier.backed = state->splines || steps <= YULE_MAX_SLICE_STEPS;
     state->mixture_first =
         steps <= FEW_SLICE_STEPS || (state->splines && (few || (array && cost <= cheap_splines)));

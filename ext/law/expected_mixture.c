@@ -2,12 +2,12 @@
  * the distance to each end, and what is tabulated is the smooth rest. */
 #include "law/expected_ranked.h"
 
+#include "base/sort.h"
 #include "numeric/curve.h"
 #include "numeric/integral.h"
 #include "numeric/special.h"
 
 #include <math.h>
-#include <stdlib.h>
 
 /* One end of the support, and the tail toward it. */
 typedef struct mixture_end {
@@ -170,7 +170,10 @@ static bool survey_knots(yule_env *env, yule_pool *pool, mixture_table *table) {
             }
         }
     }
-    qsort(table->breaks, count, sizeof *table->breaks, compare_knots);
+    if (table->breaks == NULL ||
+        !yule_sort(env, table->breaks, count, sizeof *table->breaks, compare_knots)) {
+        return false;
+    }
     for (size_t i = 1; i < count; i++) {
         if (table->breaks[i] > table->breaks[table->pieces]) {
             table->breaks[++table->pieces] = table->breaks[i];

@@ -161,6 +161,12 @@ bool yule_expected_plan(yule_env *env, const yule_clade *clade, int64_t start, i
     if (!plan_of_kind(env, clade, start, fineness, plan)) {
         return false;
     }
+    if (plan->state_count > YULE_MAX_EXPECTED_STATES) {
+        return yule_fail(env,
+                         "clade must have at most %d kinds of subclade, got %d; pass its count of "
+                         "species or its yule_rewards()",
+                         YULE_MAX_EXPECTED_STATES, (int)plan->state_count);
+    }
     double *own = yule_take(env, plan->state_count, sizeof *own);
     if (own == NULL) {
         return false;

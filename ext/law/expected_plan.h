@@ -4,7 +4,7 @@
 
 #include "law/plan.h"
 
-enum { YULE_MAX_FINENESS = 4 };
+enum { YULE_MAX_FINENESS = 4, YULE_MAX_EXPECTED_STATES = 50000 };
 
 /* The plan of a clade, and what a unit of branch above each state adds to the shortfall Q, in
  * scratch memory. The fineness is from −1 to YULE_MAX_FINENESS.

@@ -1,7 +1,7 @@
 /* Lists the ranked topologies of a small plan. Only the products L·R of the splits matter. */
 #include "law/expected_ranked.h"
 
-#include <stdlib.h>
+#include "base/sort.h"
 
 enum { PRODUCT_BITS = 8, PRODUCT_MASK = (1 << PRODUCT_BITS) - 1 };
 
@@ -55,11 +55,13 @@ static int compare_split_orders(const void *first, const void *second) {
     return (a > b) - (a < b);
 }
 
-static void merge_equal_orders(order_list *list) {
+static bool merge_equal_orders(yule_env *env, order_list *list) {
     if (list->count < 2) {
-        return;
+        return true;
     }
-    qsort(list->orders, list->count, sizeof *list->orders, compare_split_orders);
+    if (!yule_sort(env, list->orders, list->count, sizeof *list->orders, compare_split_orders)) {
+        return false;
+    }
     size_t last = 0;
     for (size_t i = 1; i < list->count; i++) {
         if (list->orders[i].products == list->orders[last].products) {
@@ -69,6 +71,7 @@ static void merge_equal_orders(order_list *list) {
         }
     }
     list->count = last + 1;
+    return true;
 }
 
 static bool list_orders(yule_env *env, const yule_plan *plan, size_t index, order_list *lists) {
@@ -88,8 +91,7 @@ static bool list_orders(yule_env *env, const yule_plan *plan, size_t index, orde
             }
         }
     }
-    merge_equal_orders(&lists[index]);
-    return true;
+    return merge_equal_orders(env, &lists[index]);
 }
 
 bool yule_mixture_of(yule_env *env, yule_pool *pool, const yule_plan *plan, bool crown,

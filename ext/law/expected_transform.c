@@ -11,7 +11,6 @@
 #include "numeric/special.h"
 
 #include <math.h>
-#include <stdlib.h>
 #include <string.h>
 
 /* A lane that has fallen to e^−40 of lane 0 is lifted no further, or it would overflow. */
@@ -117,12 +116,14 @@ static double step_error(const transform_march *march) {
 static void rescale_states(transform_march *march) {
     bool strayed = false;
     for (size_t i = 0; i < march->count; i++) {
-        strayed |= abs(ilogb(march->before[i].re[0])) > 100;
+        const double size = fabs(march->before[i].re[0]);
+        strayed |= size > 0x1p100 || size < 0x1p-100;
     }
     const yule_plan *plan = &march->recursion->plan;
     for (size_t i = 0; strayed && i < march->count; i++) {
         march_state *state = &march->before[i];
-        const int shift = ilogb(state->re[0]);
+        int shift = 0;
+        (void)frexp(state->re[0], &shift);
         march->exponents[i] += shift;
         state->source = ldexp(state->source, -shift);
         for (int lane = 0; lane < YULE_MAX_LANES; lane++) {
@@ -142,7 +143,7 @@ static void rescale_states(transform_march *march) {
 /* The top state's phase after a step, which may have turned it several times: the angle at the end
  * plus a turn for each crossing of the negative axis from stage to stage. */
 static double top_phase(const transform_march *march, int lane) {
-    const march_state *start = &march->after[march->recursion->top];
+    const march_state *start = &march->after[march->recursion->top]; /* just swapped out */
     double re = start->re[lane];
     double im = start->im[lane];
     double phase = march->top_log.im[lane] - atan2(im, re);
@@ -213,11 +214,11 @@ static bool run_march(yule_env *env, transform_march *march, yule_transform *tra
                       double *budget) {
     const double tolerance = transform->tolerance;
     const yule_ages ages = march->recursion->ages;
-    const double first_step = fmin(1, 2 / (ages.birth + fabs(ages.growth)));
+    const double time_scale = fmin(1, 2 / (ages.birth + fabs(ages.growth)));
     for (bool done = false; !done && (*budget -= march->cost) >= 0;) {
         const double rest = 1 - march->age;
         /* No step is so long that its stages could miss where the splits are. */
-        const double wanted = fmin(march->step, first_step + 2 * march->age);
+        const double wanted = fmin(march->step, time_scale + 2 * march->age);
         march->step = wanted < rest ? rest / ceil(rest / wanted) : rest;
         for (int i = 0; i < YULE_RADAU_STAGES; i++) {
             const double age = march->age + march->step * march->recursion->radau.nodes[i];

@@ -77,7 +77,7 @@ def all_rankings(n, start):
             for (_, products), count in ways.items()]
 
 
-def fourier_law(n, rate, terms, period, nodes=110):
+def fourier_law(n, rate, terms, period, nodes):
     """A count from its stem: every clade size, collocated on one Chebyshev grid, with no tilt."""
     grid = -np.cos(np.pi * np.arange(nodes) / (nodes - 1))
     cheb = np.polynomial.chebyshev
@@ -158,5 +158,5 @@ report_both_ways("30 and 59 rewards", arrays(30, 59))
 report_both_ways("counts of 5 and 6", counts(5, 6))
 report_both_ways("a count of 8", counts(8))
 report("300 and 5,000 rewards aₖ = k", [even_rewards(300), even_rewards(5000)])
-report("a count of 59", [("59, 1, 2", fourier_law(59, 2, 110, 1, 200))], tails=False)
-report("a count of 520", [("520, 1, 6", fourier_law(520, 6, 55, 0.7, 130))], tails=False)
+report("a count of 59", [("59, 1, 2", fourier_law(59, 2, 80, 0.9, 110))], tails=False)
+report("a count of 520", [("520, 1, 6", fourier_law(520, 6, 42, 0.55, 80))], tails=False)
