@@ -9,6 +9,7 @@
 #include "law/expected_mean.h"
 #include "law/expected_ranked.h"
 
+#include <float.h>
 #include <math.h>
 #include <string.h>
 
@@ -82,7 +83,27 @@ static bool expected_log_tail(yule_env *env, void *state, double x, bool upper, 
     return expected_at(env, state, upper ? YULE_UPPER_TAIL : YULE_LOWER_TAIL, x, value, NULL);
 }
 
-/* Copy the clade into the pool. Of a topology only the text is kept, to be read when needed. */
+/* Knots that differ only by rounding are made equal, unless the whole law is hardly wider. */
+static void tie_rounded_rewards(double *knots, int64_t splits) {
+    const double most = 1e-9 * (knots[splits] - knots[0]);
+    for (int64_t j = 1; j <= splits; j++) {
+        if (knots[j] - knots[j - 1] <= fmin(8 * DBL_EPSILON * knots[j], most)) {
+            knots[j] = knots[j - 1];
+        }
+    }
+}
+
+static bool is_star(const yule_tree *tree) {
+    for (int32_t i = 0; i < tree->count; i++) {
+        if (tree->nodes[i].tips > 1 && tree->nodes[i].tips < tree->nodes[0].tips) {
+            return false;
+        }
+    }
+    return true;
+}
+
+/* Copy the clade into the pool. Of a topology only the text is kept, to be read when needed, and
+ * of a star only the count, which has the better ladder. */
 static bool keep_clade(yule_env *env, const yule_clade *clade, expected_state *state) {
     yule_tilts *tilts = &state->fourier.tilts;
     tilts->clade = (yule_clade){.kind = clade->kind, .tips = clade->tips};
@@ -96,7 +117,10 @@ static bool keep_clade(yule_env *env, const yule_clade *clade, expected_state *s
         for (int64_t k = 0; k < clade->tips; k++) {
             rewards[k] = clade->rewards[k] / state->law.scale;
         }
+        tie_rounded_rewards(rewards + tilts->start - 1, clade->tips - tilts->start);
         tilts->clade.rewards = rewards;
+    } else if (clade->kind == YULE_CLADE_TOPOLOGY && is_star(clade->tree)) {
+        tilts->clade.kind = YULE_CLADE_COUNT;
     } else if (clade->kind == YULE_CLADE_TOPOLOGY) {
         char *text = yule_pool_take(env, tilts->pool, clade->size, 1);
         if (text == NULL) {
@@ -144,10 +168,7 @@ static void choose_method(expected_state *state, bool array) {
     if (mixture->count == 0) {
         return;
     }
-    size_t steps = 0;
-    for (size_t j = 0; j < mixture->splits; j++) {
-        steps += mixture->rankings[0].knots[j + 1] > mixture->rankings[0].knots[j] ? 1 : 0;
-    }
+    const size_t steps = yule_mixture_steps(mixture);
     const double cost = (double)mixture->count * yule_spline_cost(mixture->ages, mixture->splits);
     const bool few = mixture->splits <= (array ? FEW_ARRAY_SPLITS : FEW_TREE_SPLITS);
     state->splines = cost <= (steps <= FEW_SLICE_STEPS ? cheap_splines : dearest_splines);

@@ -2,9 +2,9 @@
 
 #define STAGE_VALUES YULE_KERNEL(stage_values)
 #define EACH_STAGE(i, first)                                                                       \
-    _Pragma("GCC unroll 8") for (int i = (first); i < YULE_RADAU_STAGES; i++)
+    _Pragma("GCC unroll 8") for (int(i) = (first); (i) < YULE_RADAU_STAGES; (i)++)
 
-#define FOUR_STAGES(i) _Pragma("GCC unroll 4") for (int i = 0; i < 4; i++)
+#define FOUR_STAGES(i) _Pragma("GCC unroll 4") for (int(i) = 0; (i) < 4; (i)++)
 
 typedef struct STAGE_VALUES {
     YULE_VECTOR re[YULE_RADAU_STAGES], im[YULE_RADAU_STAGES];
@@ -89,9 +89,9 @@ YULE_TARGET static void YULE_KERNEL(solve_stages)(const yule_radau *radau,
 }
 
 /* The squared size of one Legendre term of the step's polynomial. */
-YULE_TARGET static void YULE_KERNEL(measure_term)(const double *term, const march_state *before,
-                                                  size_t lane, const STAGE_VALUES *v,
-                                                  YULE_VECTOR *size) {
+YULE_TARGET static void YULE_KERNEL(measure_term)(const double *term,
+                                                  const yule_march_state *before, size_t lane,
+                                                  const STAGE_VALUES *v, YULE_VECTOR *size) {
     YULE_VECTOR re = term[0] * YULE_LOAD(before->re + lane);
     YULE_VECTOR im = term[0] * YULE_LOAD(before->im + lane);
     EACH_STAGE(i, 0) {
@@ -102,12 +102,11 @@ YULE_TARGET static void YULE_KERNEL(measure_term)(const double *term, const marc
 }
 
 /* Advance one state on the lanes from `lane` up. */
-YULE_TARGET static void YULE_KERNEL(advance_state)(transform_march *march, size_t index,
-                                                   size_t lane) {
+YULE_TARGET static void YULE_KERNEL(advance_state)(yule_march *march, size_t index, size_t lane) {
     const yule_radau *radau = &march->recursion->radau;
     const yule_state state = march->recursion->plan.states[index];
-    const march_state *before = &march->before[index];
-    march_state *after = &march->after[index];
+    const yule_march_state *before = &march->before[index];
+    yule_march_state *after = &march->after[index];
     STAGE_VALUES *v = (STAGE_VALUES *)march->stages + index;
     const yule_split *splits = march->splits + state.first_split;
     const size_t implicit = state.split_count > 0 && (size_t)splits->right == index ? 1 : 0;
@@ -160,7 +159,7 @@ YULE_TARGET static void YULE_KERNEL(advance_state)(transform_march *march, size_
     YULE_STORE(after->errors + lane, top / unit * (top / (top + lower + 1e-30 * unit)));
 }
 
-YULE_TARGET static bool YULE_KERNEL(advance_states)(yule_env *env, transform_march *march) {
+YULE_TARGET static bool YULE_KERNEL(advance_states)(yule_env *env, yule_march *march) {
     for (size_t lane = 0; lane < YULE_MAX_LANES; lane += YULE_LANES) {
         for (size_t index = 0; index < march->count; index++) {
             YULE_KERNEL(advance_state)(march, index, lane);

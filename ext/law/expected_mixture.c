@@ -91,8 +91,12 @@ static double break_distance(const mixture_end *end, size_t index) {
 static bool mass_within(yule_env *env, mixture_end *end, size_t piece, double distance,
                         double *mass) {
     const double limits[] = {break_distance(end, piece), distance};
+    /* Between knots that nearly coincide, the rounding of x shows as noise. */
+    const double width = piece > 0 ? distance - limits[0] : break_distance(end, 1);
+    const double noise = 2e-14 * (end->place + (end->upper ? 0 : distance)) / width;
     double part = 0;
-    if (!yule_log_integral(env, (yule_function){density_from_end, end}, limits, 2, 1e-9, &part)) {
+    if (!yule_log_integral(env, (yule_function){density_from_end, end}, limits, 2,
+                           fmax(noise, 1e-9), &part)) {
         return false;
     }
     *mass = yule_log_add(end->masses[piece], part);
@@ -190,6 +194,15 @@ static bool survey_knots(yule_env *env, yule_pool *pool, mixture_table *table) {
     return true;
 }
 
+size_t yule_mixture_steps(const yule_mixture *mixture) {
+    const double *knots = mixture->rankings[0].knots;
+    size_t steps = 0;
+    for (size_t j = 0; j < mixture->splits; j++) {
+        steps += knots[j + 1] > knots[j] ? 1 : 0;
+    }
+    return steps;
+}
+
 bool yule_mixture_law(yule_env *env, yule_pool *pool, yule_mixture *mixture, bool splines,
                       yule_law *law) {
     static const yule_law_methods methods = {mixture_log_density, mixture_log_tail};
@@ -210,11 +223,12 @@ bool yule_mixture_law(yule_env *env, yule_pool *pool, yule_mixture *mixture, boo
     if (!survey_knots(env, pool, table)) {
         return false;
     }
+    const double slice_noise = yule_mixture_steps(mixture) < YULE_MAX_SLICE_STEPS ? 1e-9 : 1e-7;
     yule_curve_recipe recipe = {.f = {reduced_density, table},
                                 .breaks = table->breaks,
                                 .break_count = table->pieces + 1,
-                                .absolute =
-                                    (splines ? 1e-12 : 1e-10) + 1e-14 * (double)mixture->splits,
+                                .absolute = (splines ? 1e-12 : slice_noise) +
+                                            1e-14 * (double)mixture->splits,
                                 .relative = 1e-14};
     table->density = yule_curve_new(env, pool, &recipe);
     recipe.absolute *= 10;

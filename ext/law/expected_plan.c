@@ -121,7 +121,8 @@ static bool climb_ladder(yule_env *env, yule_plan *plan, yule_ladder *ladder, do
  * the lower tail, so the rungs close up toward n, for as long as they still leave sizes out. */
 static bool plan_large_count(yule_env *env, int32_t tips, int fineness, yule_plan *plan) {
     yule_ladder ladder = {.fineness = fineness - 2};
-    double below = fmax(tips / 30.0, 2 * YULE_DENSE_TIPS);
+    /* Once a size is left out, no finer ladder may find itself among its dense sizes. */
+    double below = fmax(tips / 30.0, YULE_DENSE_TIPS * fmax(2, exp2(0.5 * fineness)));
     for (; ladder.fineness < fineness; ladder.fineness++) {
         if (!climb_ladder(env, plan, &ladder, below)) {
             return false;

@@ -36,6 +36,9 @@ double yule_spline_log_density(const yule_mixture *mixture, const yule_ranking *
 bool yule_slice_log_density(yule_env *env, const yule_mixture *mixture, const double *knots,
                             double x, double *value);
 
+/* How often the knots of the first ranking rise. In a mixture of several, all rise as often. */
+size_t yule_mixture_steps(const yule_mixture *mixture);
+
 /* The law of the mixture, tabulated on demand; *law gives its support and center. The mixture must
  * last as long as the pool, and gets splines if `splines` is set. */
 bool yule_mixture_law(yule_env *env, yule_pool *pool, yule_mixture *mixture, bool splines,

@@ -147,6 +147,8 @@ bool yule_recursion_of(yule_env *env, yule_pool *pool, const yule_clade *clade, 
     for (size_t i = 0; i < recursion->plan.split_count; i++) {
         recursion->interpolated |= plan.splits[i].weight < 0;
     }
+    recursion->ladder_crown =
+        recursion->crown && recursion->interpolated && clade->kind == YULE_CLADE_COUNT;
     recursion->width = largest_shortfall(clade, recursion);
     set_radau_slopes(&recursion->radau);
     set_radau_terms(&recursion->radau);

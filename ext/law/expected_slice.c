@@ -12,7 +12,8 @@
 
 typedef struct slice_law {
     yule_ages ages;
-    double x;
+    double x, tolerance;
+    double first_density; /* log g(0) */
     size_t steps;
     double knots[YULE_MAX_SLICE_STEPS + 1];   /* distinct */
     double repeats[YULE_MAX_SLICE_STEPS + 1]; /* splits that leave the reward at each knot */
@@ -31,19 +32,22 @@ typedef struct slice_cone {
     size_t first, last; /* of its base */
 } slice_cone;
 
+/* log g, in the fewest operations: this is the innermost loop. */
+static double slice_age_density(const slice_law *law, double age) {
+    const double rise = law->ages.growth * age;
+    const double elapsed = fabs(rise) < 1e-17 ? age : expm1(rise) / law->ages.growth;
+    return law->first_density + rise - 2 * log(1 + law->ages.birth * elapsed);
+}
+
 /* The joint density of the ages at which the reward rises, but for a multinomial coefficient.
  * G(b) − G(a) = √(g(a)·g(b))·(b − a)·sinh(u)/u, where u = growth·(b − a)/2. */
 static double log_joint_density(const slice_law *law, const double *times) {
     double sum = 0;
     double age = 0;
-    double younger = NAN;
+    double younger = law->first_density;
     for (size_t i = law->steps + 1; i-- > 0;) {
-        if (law->repeats[i] > 0 && i == law->steps) {
-            younger = log(yule_age_density(law->ages, 0));
-        }
         age += times[i];
-        const double older =
-            i > 0 || law->repeats[0] > 0 ? log(yule_age_density(law->ages, age)) : 0;
+        const double older = i > 0 || law->repeats[0] > 0 ? slice_age_density(law, age) : 0;
         sum += i > 0 ? older : 0;
         if (law->repeats[i] > 0) {
             const double u = law->ages.growth * times[i] / 2;
@@ -82,8 +86,8 @@ static bool integrate_face(yule_env *env, slice_face face, double *value) {
     for (size_t i = 0; i < YULE_COUNT(cones); i++) {
         double part = 0;
         if (law->knots[cones[i].first] <= law->x && law->x < law->knots[cones[i].last]) {
-            if (!yule_log_integral(env, (yule_function){cone_section, &cones[i]}, ends, 2, 1e-7,
-                                   &part)) {
+            if (!yule_log_integral(env, (yule_function){cone_section, &cones[i]}, ends, 2,
+                                   law->tolerance, &part)) {
                 return false;
             }
             *value = yule_log_add(*value, part + log(heights[i] / (high - low)));
@@ -110,7 +114,10 @@ static bool cone_section(yule_env *env, void *state, double depth, double *value
 
 bool yule_slice_log_density(yule_env *env, const yule_mixture *mixture, const double *knots,
                             double x, double *value) {
-    slice_law law = {.ages = mixture->ages, .x = x, .knots = {knots[0]}};
+    slice_law law = {.ages = mixture->ages,
+                     .x = x,
+                     .first_density = log(yule_age_density(mixture->ages, 0)),
+                     .knots = {knots[0]}};
     for (size_t j = 1; j <= mixture->splits; j++) {
         if (knots[j] > knots[j - 1]) {
             law.knots[++law.steps] = knots[j];
@@ -118,6 +125,7 @@ bool yule_slice_log_density(yule_env *env, const yule_mixture *mixture, const do
             law.repeats[law.steps]++;
         }
     }
+    law.tolerance = law.steps < YULE_MAX_SLICE_STEPS ? 3e-6 : 3e-4;
     if (!yule_work(env, (double)mixture->splits) ||
         !integrate_face(env, (slice_face){.law = &law, .last = law.steps, .share = 1}, value)) {
         return false;

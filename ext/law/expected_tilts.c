@@ -16,9 +16,9 @@ static const double tilt_max_divergence = 32;
 static const double first_tilt_reach = 2.1;
 static const double first_tilt_loss = 5;
 
-/* Operations for one transform of the law itself, and of a tilted law. */
-static const double first_tilt_budget = 2e10;
-static const double tilt_budget = 4e9;
+/* Operations for finding one tilt, and one deep in a tail. */
+static const double tilt_budget = 2e10;
+static const double deep_tilt_budget = 4e9;
 
 /* Operations for all the tilts of one side, past which no deep one is added. */
 static const double deep_tilts_budget = 6e9;
@@ -140,12 +140,14 @@ static bool find_next_tilt(yule_env *env, yule_tilts *tilts, const yule_tilted *
     const double anchor = direction < 0 ? tilts->low : tilts->high;
     const double offset = last->offset + (last->anchor - anchor);
     double step = tilt_step(direction * last->skew) / last->spread;
+    const bool deep = yule_tilted_depth(last) > 2 * YULE_SURE_DEPTH;
     *found = false;
     if (fabs(offset) < 1e-9 * (tilts->high - tilts->low) ||
-        (last->total_cost > deep_tilts_budget && yule_tilted_depth(last) > 2 * YULE_SURE_DEPTH)) {
+        (last->total_cost > deep_tilts_budget && deep)) {
         return true;
     }
-    double left = fmax(tilt_budget, 10 * tilts->ladder[YULE_MAX_TILTS].cost);
+    double left =
+        fmax(deep ? deep_tilt_budget : tilt_budget, 10 * tilts->ladder[YULE_MAX_TILTS].cost);
     for (int attempt = 0; attempt < TILT_ATTEMPTS && left > 0 && !*found; attempt++) {
         *next = (yule_tilted){.theta = last->theta + direction * step,
                               .anchor = anchor,
@@ -168,7 +170,7 @@ static bool find_next_tilt(yule_env *env, yule_tilts *tilts, const yule_tilted *
 
 static bool find_first_tilt(yule_env *env, yule_tilts *tilts, yule_tilted *tilt) {
     *tilt = (yule_tilted){.anchor = tilts->high, .spread = (tilts->high - tilts->low) / 16};
-    double budget = first_tilt_budget;
+    double budget = tilt_budget;
     if (!measure_tilt(env, tilts, tilt, &budget)) {
         return false;
     }
@@ -185,7 +187,7 @@ bool yule_tilted_at(yule_env *env, yule_tilts *tilts, int index, const yule_tilt
         return false;
     }
     while (tilts->known[side] <= direction * index && !tilts->ended[side]) {
-        yule_tilted *next = &first[direction * tilts->known[side]];
+        yule_tilted *next = &first[(ptrdiff_t)direction * tilts->known[side]];
         bool found = false;
         if (!find_next_tilt(env, tilts, next - direction, direction, next, &found)) {
             return false;

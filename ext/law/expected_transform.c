@@ -4,10 +4,9 @@
  * What is marched is v·e^{c(s)·k}, which obeys the same recursion with c′·k added to −z·rate. Each
  * lane steers its gauge c to keep the top state near 1. That takes out most of the change of v
  * with age, so that steps are long, and with k, so that a ladder can interpolate it. */
-#include "law/expected_transform.h"
+#include "law/expected_march.h"
 
 #include "numeric/gauss.h"
-#include "numeric/simd.h"
 #include "numeric/special.h"
 
 #include <math.h>
@@ -15,33 +14,6 @@
 
 /* A lane that has fallen to e^−40 of lane 0 is lifted no further, or it would overflow. */
 enum { LANE_NEGLIGIBLE = 40 };
-
-/* One state at one age, in units of 2^exponent. */
-typedef struct march_state {
-    double re[YULE_MAX_LANES], im[YULE_MAX_LANES];
-    double errors[YULE_MAX_LANES]; /* squared and relative, of the step that led here */
-    double source;                 /* lane 0 of the sum over splits */
-} march_state;
-
-typedef struct lane_numbers {
-    double re[YULE_MAX_LANES], im[YULE_MAX_LANES];
-} lane_numbers;
-
-typedef struct transform_march {
-    const yule_recursion *recursion;
-    size_t count; /* of the states that are marched */
-    double tilt, frequencies[YULE_MAX_LANES];
-    double age, step;
-    double hazards[YULE_RADAU_STAGES]; /* step·g/G */
-    double cost;                       /* of a step */
-    lane_numbers gauge, drift;         /* c, and c′ during this step */
-    lane_numbers top_log;              /* log v of the top state */
-    lane_numbers top_stages[YULE_RADAU_STAGES];
-    march_state *before, *after;
-    int *exponents;
-    yule_split *splits; /* with the exponents in their weights */
-    void *stages;
-} transform_march;
 
 #define YULE_LANES 2
 #include "law/expected_kernels.h"
@@ -52,15 +24,15 @@ typedef struct transform_march {
 #include "law/expected_kernels.h"
 #endif
 
-static int32_t tips_of(const transform_march *march, size_t state) {
+static int32_t tips_of(const yule_march *march, size_t state) {
     return march->recursion->plan.states[state].tips;
 }
 
 static bool begin_march(yule_env *env, const yule_recursion *recursion,
-                        const yule_transform *transform, transform_march *march) {
+                        const yule_transform *transform, yule_march *march) {
     const yule_plan *plan = &recursion->plan;
     const size_t count = plan->state_count - (recursion->crown ? 1 : 0);
-    *march = (transform_march){
+    *march = (yule_march){
         .recursion = recursion,
         .count = count,
         .tilt = transform->tilt,
@@ -91,7 +63,7 @@ static bool begin_march(yule_env *env, const yule_recursion *recursion,
 /* The largest relative error of the step just tried; infinite if it broke down. The gauge has
  * lifted a faint lane to the size of lane 0. Its errors are discounted, but only by the square
  * root of that factor, since not every state is as faint as the top one. */
-static double step_error(const transform_march *march) {
+static double step_error(const yule_march *march) {
     double weights[YULE_MAX_LANES];
     for (int lane = 0; lane < YULE_MAX_LANES; lane++) {
         const double excess = march->gauge.re[lane] - march->gauge.re[0] +
@@ -113,7 +85,7 @@ static double step_error(const transform_march *march) {
 }
 
 /* Bring every state back near 1, once one has strayed. */
-static void rescale_states(transform_march *march) {
+static void rescale_states(yule_march *march) {
     bool strayed = false;
     for (size_t i = 0; i < march->count; i++) {
         const double size = fabs(march->before[i].re[0]);
@@ -121,7 +93,7 @@ static void rescale_states(transform_march *march) {
     }
     const yule_plan *plan = &march->recursion->plan;
     for (size_t i = 0; strayed && i < march->count; i++) {
-        march_state *state = &march->before[i];
+        yule_march_state *state = &march->before[i];
         int shift = 0;
         (void)frexp(state->re[0], &shift);
         march->exponents[i] += shift;
@@ -142,8 +114,8 @@ static void rescale_states(transform_march *march) {
 
 /* The top state's phase after a step, which may have turned it several times: the angle at the end
  * plus a turn for each crossing of the negative axis from stage to stage. */
-static double top_phase(const transform_march *march, int lane) {
-    const march_state *start = &march->after[march->recursion->top]; /* just swapped out */
+static double top_phase(const yule_march *march, int lane) {
+    const yule_march_state *start = &march->after[march->recursion->top]; /* just swapped out */
     double re = start->re[lane];
     double im = start->im[lane];
     double phase = march->top_log.im[lane] - atan2(im, re);
@@ -162,9 +134,9 @@ static double top_phase(const transform_march *march, int lane) {
 
 /* Set the drift so that the top state would be 1 after the next step. It is kept within what
  * branches alone could cause, or it would chase every zero of a lane. */
-static void steer_gauge(transform_march *march, double last_step) {
+static void steer_gauge(yule_march *march, double last_step) {
     const yule_recursion *recursion = march->recursion;
-    const march_state *top = &march->before[recursion->top];
+    const yule_march_state *top = &march->before[recursion->top];
     const double tips = tips_of(march, recursion->top);
     const double horizon = fmax(march->step, last_step);
     for (int lane = 0; lane < YULE_MAX_LANES; lane++) {
@@ -191,9 +163,9 @@ static void steer_gauge(transform_march *march, double last_step) {
 
 /* Whether older splits no longer matter, so that only branches remain. g/G falls with age, and a
  * source can gain on its state only under a positive tilt, by e^{tilt·rate·time} at most. */
-static bool only_branches_remain(const transform_march *march) {
+static bool only_branches_remain(const yule_march *march) {
     const yule_recursion *recursion = march->recursion;
-    if (recursion->crown && recursion->interpolated) {
+    if (recursion->crown && recursion->interpolated && !recursion->ladder_crown) {
         return false;
     }
     const double rest = 1 - march->age;
@@ -210,8 +182,7 @@ static bool only_branches_remain(const transform_march *march) {
 }
 
 /* March until age 1, or until only branches remain, or until the budget is spent. */
-static bool run_march(yule_env *env, transform_march *march, yule_transform *transform,
-                      double *budget) {
+static bool run_march(yule_env *env, yule_march *march, yule_transform *transform, double *budget) {
     const double tolerance = transform->tolerance;
     const yule_ages ages = march->recursion->ages;
     const double time_scale = fmin(1, 2 / (ages.birth + fabs(ages.growth)));
@@ -232,7 +203,7 @@ static bool run_march(yule_env *env, transform_march *march, yule_transform *tra
         march->step *= fmin(4, fmax(0.2, 0.9 * pow(tolerance / error, 0.1)));
         if (error <= tolerance) {
             transform->first_step = march->age == 0 ? 0.9 * march->step : transform->first_step;
-            march_state *const reached = march->after;
+            yule_march_state *const reached = march->after;
             march->after = march->before;
             march->before = reached;
             march->age = step == rest ? 1 : march->age + step;
@@ -246,74 +217,18 @@ static bool run_march(yule_env *env, transform_march *march, yule_transform *tra
     return true;
 }
 
-/* A sum of complex terms on every lane, in units of e^level. */
-typedef struct lane_sum {
-    double level, re[YULE_MAX_LANES], im[YULE_MAX_LANES];
-} lane_sum;
-
-/* Add weight·v_left·v_right at age 1, measured from the anchor. The branches that remain are
- * taken in closed form, and so that a rate equal to the anchor's cancels exactly. */
-static void add_root_term(const transform_march *march, yule_split split, lane_sum *sum) {
-    const yule_recursion *recursion = march->recursion;
-    const march_state *left = &march->before[split.left];
-    const march_state *right = &march->before[split.right];
-    const double rate = recursion->rates[split.left] + recursion->rates[split.right];
-    const double shift = rate * march->age - (rate - (march->tilt < 0 ? recursion->width : 0));
-    const int32_t splits =
-        recursion->plan.states[split.left].tips + recursion->plan.states[split.right].tips - 2;
-    const double younger = yule_age_cdf(recursion->ages, march->age);
-    const double log_younger =
-        younger < 0.5 ? log(younger) : log1p(-yule_age_survival(recursion->ages, march->age));
-    const double level =
-        march->tilt * shift + splits * log_younger +
-        (march->exponents[split.left] + march->exponents[split.right]) * YULE_LOG_2;
-    const double kept = exp(fmin(sum->level - level, 0));
-    const double size = split.weight * exp(fmin(level - sum->level, 0));
-    sum->level = fmax(sum->level, level);
-    for (int lane = 0; lane < YULE_MAX_LANES; lane++) {
-        const double re = left->re[lane] * right->re[lane] - left->im[lane] * right->im[lane];
-        const double im = left->re[lane] * right->im[lane] + left->im[lane] * right->re[lane];
-        const double cosine = size * cos(march->frequencies[lane] * shift);
-        const double sine = size * sin(march->frequencies[lane] * shift);
-        sum->re[lane] = kept * sum->re[lane] + re * cosine - im * sine;
-        sum->im[lane] = kept * sum->im[lane] + re * sine + im * cosine;
-    }
-}
-
-static bool finish_march(const transform_march *march, yule_transform *transform) {
-    const yule_plan *plan = &march->recursion->plan;
-    lane_sum sum = {.level = -INFINITY};
-    if (march->recursion->crown) {
-        for (size_t i = plan->states[plan->root].first_split; i < plan->split_count; i++) {
-            add_root_term(march, plan->splits[i], &sum);
-        }
-    } else {
-        add_root_term(march, (yule_split){0, plan->root, 1}, &sum);
-    }
-    /* A stem's root was paired with a tip. */
-    const double tips = tips_of(march, (size_t)plan->root) + (march->recursion->crown ? 0 : 1);
-    transform->log_moment = sum.level + log(sum.re[0]) - tips * march->gauge.re[0];
-    for (int lane = 1; lane < YULE_MAX_LANES; lane++) {
-        const double size = exp(tips * (march->gauge.re[0] - march->gauge.re[lane])) / sum.re[0];
-        const double cosine = size * cos(tips * march->gauge.im[lane]);
-        const double sine = size * sin(tips * march->gauge.im[lane]);
-        transform->re[lane - 1] = sum.re[lane] * cosine + sum.im[lane] * sine;
-        transform->im[lane - 1] = sum.im[lane] * cosine - sum.re[lane] * sine;
-    }
-    return isfinite(transform->log_moment);
-}
-
 bool yule_transform_solve(yule_env *env, const yule_recursion *recursion, yule_transform *transform,
                           double *budget) {
     const uint64_t mark = yule_mark(env);
-    transform_march march;
+    yule_march march;
     if (!begin_march(env, recursion, transform, &march) ||
         !run_march(env, &march, transform, budget)) {
         return false;
     }
-    if (*budget >= 0 && !finish_march(&march, transform)) {
-        *budget = -1;
+    if (*budget >= 0 && !yule_march_finish(env, &march, transform)) {
+        return false;
     }
+    *budget = isfinite(transform->log_moment) ? *budget : -1;
     yule_rewind(env, mark);
     return true;
 }

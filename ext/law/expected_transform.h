@@ -26,6 +26,7 @@ typedef struct yule_recursion {
     yule_ages ages;
     bool crown;         /* the root's split is at age 1 */
     bool interpolated;  /* some splits are a ladder's, whose sizes need not add up */
+    bool ladder_crown;  /* the crown of a count, with interpolated splits */
     double width;       /* the largest Q */
     size_t top;         /* the largest state below the root */
     double first_drift; /* its E Q near age 0, per tip and unit of age */

@@ -8,7 +8,7 @@
 enum { WINDOW_QUANTITIES = 3, WINDOW_STRICT_TERMS = 400, WINDOW_MAX_TERMS = 6000 };
 
 /* Operations for a window that is needed, for one deep in a tail, and for a strict one. */
-static const double window_budget = 8e10;
+static const double window_budget = 1.2e11;
 static const double deep_window_budget = 1e10;
 static const double strict_window_budget = 2e9;
 
@@ -141,7 +141,7 @@ static bool choose_recursion(yule_env *env, yule_tilts *tilts, const yule_tilted
                              const yule_recursion **recursion, double *budget) {
     static const double multiples[YULE_TRANSFORM_POINTS] = {0.5, 1, 2, 3, 5, 8, 12};
     const double allowed = ladder_tolerance * depth_allowance(tilt, 1000);
-    yule_transform transform = {.tilt = tilt->theta, .tolerance = allowed / 10};
+    yule_transform transform = {.tilt = tilt->theta, .tolerance = fmin(allowed / 10, 1e-5)};
     for (int i = 0; i < YULE_TRANSFORM_POINTS; i++) {
         transform.frequencies[i] = multiples[i] / tilt->spread;
     }
@@ -206,7 +206,7 @@ bool yule_window_new(yule_env *env, yule_tilts *tilts, const yule_tilted *tilt, 
                                   fmin(tilts->high, yule_tilted_crossing(tilt, tilt + 1, gap))}};
     const bool deep = yule_tilted_level(tilt, edges[tilt->theta < 0 ? 1 : 0]) < -YULE_SURE_DEPTH;
     double budget = strict ? strict_window_budget : deep_window_budget;
-    budget = strict || deep ? budget : fmin(window_budget, budget + 300 * tilt->cost);
+    budget = strict || deep ? budget : fmin(window_budget, 4 * budget + 300 * tilt->cost);
     /* A window takes at least 6 times the work of finding its tilt. */
     budget = budget < 6 * tilt->cost ? -1 : budget;
     if (recursion->interpolated && !choose_recursion(env, tilts, tilt, &recursion, &budget)) {

@@ -96,6 +96,21 @@ static bool path_excess(yule_env *env, void *state, double u, double *value) {
     return !isnan(*value) || yule_fail_accuracy(env, "a tail cannot be computed in doubles");
 }
 
+/* Like yule_bracket(), but a step goes little past where the secant points, since a tail can be
+ * costly far beyond the quantile. */
+static bool bracket_quantile(yule_env *env, yule_function excess, yule_point *near, yule_point *far,
+                             bool *found) {
+    for (double step = 1; yule_bracket(env, excess, step, near->x + step, near, far, found);) {
+        if (*found || far->x > DBL_MAX / 4) {
+            return true;
+        }
+        const double secant = step * far->value / (near->value - far->value);
+        step = secant > 0 ? fmax(fmin(2 * step, 1.2 * secant), far->x / 16) : 2 * step;
+        *near = *far;
+    }
+    return false;
+}
+
 /* The law's center, or failing that any point inside its support. */
 static double path_origin(const yule_law *law, double spread) {
     if (law->center > law->low && law->center < law->high) {
@@ -127,7 +142,7 @@ static bool search_quantile(yule_env *env, const yule_law *law, double log_p, bo
     bool found = false;
     double u = INFINITY;
     const double tolerance = DBL_EPSILON * fmax(1, fabs(path.origin) / spread);
-    if (!yule_bracket(env, excess, 1, DBL_MAX, &near, &far, &found) ||
+    if (!bracket_quantile(env, excess, &near, &far, &found) ||
         (found && !yule_root(env, excess, near, far, tolerance, &u))) {
         return false;
     }

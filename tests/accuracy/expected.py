@@ -2,7 +2,8 @@
 """Measure the error of the law of expected disparity: expected.py [EXTENSION]
 
 Prints the largest error of the log density and of the log tail, in the bulk (quantiles from 0.1%
-to 99.9%) and in the tails (to e^-60), against routes that share nothing with the extension.
+to 99.9%) and in the tails (to e^-60), against routes that share nothing with the extension. Then
+it checks the moments of larger counts, and the step where interpolation begins.
 """
 import json
 import random
@@ -77,8 +78,8 @@ def all_rankings(n, start):
             for (_, products), count in ways.items()]
 
 
-def fourier_law(n, rate, terms, period, nodes):
-    """A count from its stem: every clade size, collocated on one Chebyshev grid, with no tilt."""
+def fourier_law(n, start, rate, terms, period, nodes):
+    """A count: every clade size, collocated on one Chebyshev grid, with no tilt."""
     grid = -np.cos(np.pi * np.arange(nodes) / (nodes - 1))
     cheb = np.polynomial.chebyshev
     series = np.linalg.inv(cheb.chebvander(grid, nodes - 1))
@@ -91,11 +92,13 @@ def fourier_law(n, rate, terms, period, nodes):
         diagonal = (k - 1) * hazard + 1j * omega[:, None] * k * (k - 1) / n**2
         matrix = slope[:, 1:] + diagonal[:, :, None] * np.eye(nodes - 1)
         values[k] = np.linalg.solve(matrix, source[:, :, None])[:, :, 0]
+    ends = values[:, :, -1]
+    whole = ends[n] if start == 1 else (ends[1:n] * ends[n - 1:0:-1]).mean(axis=0)
 
     def law(x, upper):
         shortfall = 1 - 1 / n - x
-        waves = values[n, :, -1] * np.exp(1j * omega * shortfall)
-        above = (shortfall + 2 * ((waves - values[n, :, -1]) / omega).imag.sum()) / period
+        waves = whole * np.exp(1j * omega * shortfall)
+        above = (shortfall + 2 * ((waves - whole) / omega).imag.sum()) / period
         return np.log((1 + 2 * waves.real.sum()) / period), np.log(above if upper else 1 - above)
     return law
 
@@ -147,6 +150,42 @@ def even_rewards(n):
             lambda x, upper: evaluate("yule_pd", f"{n}, 1, 3", x, upper))
 
 
+def report_count(n, start, rate, *grid):
+    report(f"a count of {n:,}, {('stem', 'crown')[start - 1]}, λt = {rate}",
+           [(f"{n}, 1, {rate}, 'start', {start}", fourier_law(n, start, rate, *grid))], tails=False)
+
+
+def value(expression):
+    return db.execute(f"SELECT {expression}").fetchone()[0]
+
+
+def moment_errors(arguments):
+    """Of the mass and, in SDs, of the mean, which has a closed form."""
+    ends = [value(f"yule_disparity_quantile(1e-10, {arguments}, 'upper', {up})") for up in (0, 1)]
+    places, width = np.linspace(*ends, 1000, retstep=True)
+    masses = width * np.array([value(f"yule_disparity_density({x}, {arguments})") for x in places])
+    places -= value(f"yule_disparity_mean({arguments})")
+    return abs(masses.sum() - 1), abs(masses @ places) / np.sqrt(masses @ places**2)
+
+
+def report_moments(n):
+    errors = np.max([moment_errors(f"{n}, 1, {np.log(n) + excess}, 'start', {start}")
+                     for excess in (-3, 0, 3) for start in (1, 2)], axis=0)
+    print(f"| {n:,} | {errors[0]:.0e} | {errors[1]:.0e} |", flush=True)
+
+
+def report_join(name, last, clade_of, options):
+    """How far the first interpolated law is from the cubic through the last four exact ones."""
+    steps = []
+    for option in options:
+        for p in (0.001, 0.05, 0.5, 0.95, 0.999):
+            x = value(f"yule_disparity_quantile({p}, {clade_of(last)}, 1, {option})")
+            logs = [value(f"yule_disparity_density({x}, {clade_of(n)}, 1, {option}, 'log', 1)")
+                    for n in range(last - 3, last + 2)]
+            steps.append(abs(np.diff(logs, 4)[0]))
+    print(f"| {name} | {last:,} | {max(steps):.0e} |", flush=True)
+
+
 mp.mp.dps = 250
 db = sqlite3.connect(":memory:")
 db.enable_load_extension(True)
@@ -158,5 +197,14 @@ report_both_ways("30 and 59 rewards", arrays(30, 59))
 report_both_ways("counts of 5 and 6", counts(5, 6))
 report_both_ways("a count of 8", counts(8))
 report("300 and 5,000 rewards aₖ = k", [even_rewards(300), even_rewards(5000)])
-report("a count of 59", [("59, 1, 2", fourier_law(59, 2, 80, 0.9, 110))], tails=False)
-report("a count of 520", [("520, 1, 6", fourier_law(520, 6, 42, 0.55, 80))], tails=False)
+report_count(59, 1, 2, 80, 0.9, 110)
+report_count(520, 1, 6, 42, 0.55, 80)
+report_count(520, 2, 11, 70, 1, 120)
+report_count(1500, 1, 7, 42, 0.5, 80)
+print("\n| count | mass | mean, in SDs |\n|---|---|---|")
+for size in (1000, 100000, 1000000):
+    report_moments(size)
+print("\n| clade | exact up to | step in the log density |\n|---|---|---|")
+report_join("a count", 512, str, [f"{rate}, 'start', {m}" for rate in (3, 6, 9) for m in (1, 2)])
+report_join("rewards aₖ = √(k/n)", 2000, lambda n: f"'{np.sqrt(np.arange(1, n + 1) / n).tolist()}'",
+            [3, 8])
