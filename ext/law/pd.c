@@ -45,15 +45,20 @@ static bool pd_log_tail(yule_env *env, void *state, double x, bool upper, double
 /* The law keeps the user's units, since dividing x by t would blur its distance from an end. */
 yule_law yule_pd_law(yule_pd *pd) {
     static const yule_law_methods methods = {pd_log_density, pd_log_tail};
-    const yule_pd_moments outline = yule_pd_outline(&pd->shape);
     return (yule_law){.methods = &methods,
                       .state = pd,
                       .scale = 1,
                       .low = pd->t * pd->least,
                       .high = pd->t * (pd->least + yule_pd_width(&pd->shape)),
-                      .center = pd->t * (pd->least + outline.mean),
-                      .spread = pd->t * outline.sd,
                       .atom_at_low = yule_pd_log_atom(&pd->shape) > -INFINITY};
+}
+
+yule_law yule_pd_centered_law(yule_pd *pd) {
+    const yule_pd_moments outline = yule_pd_outline(&pd->shape);
+    yule_law law = yule_pd_law(pd);
+    law.center = pd->t * (pd->least + outline.mean);
+    law.spread = pd->t * outline.sd;
+    return law;
 }
 
 bool yule_pd_moments_of(yule_env *env, const yule_pd *pd, yule_pd_moments *moments) {

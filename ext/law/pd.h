@@ -28,6 +28,9 @@ yule_pd yule_pd_of(int64_t n, const yule_process *process, bool with_root);
 /* The law points to `pd`. Nothing is fitted to PD, so its density gives NaN for a slope. */
 yule_law yule_pd_law(yule_pd *pd);
 
+/* The same with its center and spread, which only a quantile needs. */
+yule_law yule_pd_centered_law(yule_pd *pd);
+
 bool yule_pd_moments_of(yule_env *env, const yule_pd *pd, yule_pd_moments *moments);
 
 /* log P(first > second), for independent clades. */

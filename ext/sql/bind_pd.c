@@ -62,26 +62,26 @@ static bool call_transition(const yule_call *call) {
                                          yule_real(call, YULE_T), yule_real(call, YULE_LAMBDA)));
 }
 
-static bool answer_with_pd(const yule_call *call,
+static bool answer_with_pd(const yule_call *call, yule_law (*law_of)(yule_pd *pd),
                            bool (*answer)(const yule_call *call, const yule_law *law)) {
     yule_pd pd;
     if (!read_pd(call, &pd)) {
         return false;
     }
-    const yule_law law = yule_pd_law(&pd);
+    const yule_law law = law_of(&pd);
     return answer(call, &law);
 }
 
 static bool call_pd_density(const yule_call *call) {
-    return answer_with_pd(call, yule_answer_density);
+    return answer_with_pd(call, yule_pd_law, yule_answer_density);
 }
 
 static bool call_pd_cdf(const yule_call *call) {
-    return answer_with_pd(call, yule_answer_cdf);
+    return answer_with_pd(call, yule_pd_law, yule_answer_cdf);
 }
 
 static bool call_pd_quantile(const yule_call *call) {
-    return answer_with_pd(call, yule_answer_quantile);
+    return answer_with_pd(call, yule_pd_centered_law, yule_answer_quantile);
 }
 
 static bool call_pd_mean(const yule_call *call) {

@@ -141,7 +141,7 @@ class Report:
         if not shutil.which(self.options.rscript):
             return ["skipped: there is no R"]
         tree = self.runner.folder / "tree.nwk"
-        table = self.runner.stored("tree", NAMED["nodes"])
+        table = self.runner.stored("tree", NAMED["nodes-all"])
         self.runner.shell(f"SELECT writefile('{tree}', newick) FROM {table};")
         peer = subprocess.run([self.options.rscript, PROJECT / "tests/bench/peers.R", workload.name,
                                PROJECT / "samples/carnivora", tree], capture_output=True, text=True)
@@ -156,7 +156,7 @@ class Report:
 
     def peers(self):
         self.table(["peer", "CPU time", "yule", "CPU time", "gain"],
-                   [NAMED["fit"], DRAWS, NAMED["nodes"]], self.peer_cells)
+                   [NAMED["fit"], DRAWS, NAMED["nodes-all"]], self.peer_cells)
 
 
 def main():

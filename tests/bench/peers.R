@@ -30,7 +30,7 @@ peer <- switch(arguments[1],
              work = "MECCA on Carnivora, 20,000 simulations scaled from 500"),
   draws = list(packages = c("TreeSim", "phytools"), time = time_draw,
                work = "`sim.bd.taxa.age` and `fastBM`"),
-  nodes = list(packages = "ape", time = time_reader, work = "`read.tree`"))
+  "nodes-all" = list(packages = "ape", time = time_reader, work = "`read.tree`"))
 
 absent <- Filter(function(name) !requireNamespace(name, quietly = TRUE), peer$packages)
 if (length(absent) > 0) {

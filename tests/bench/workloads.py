@@ -113,11 +113,13 @@ TARGETS = [
              scales=("n",), in_kernels=True),
     Workload("fit-100000", "one fit at n = 100,000", each_fit("{clade}", 0.1), n=10**5, target=2,
              scales=("n",)),
-    Workload("nodes", "`yule_nodes` over 100,000 tips, every column",
-             """SELECT count(*) FROM yule_nodes((SELECT newick FROM {tree})) WHERE id > 0
-                AND ifnull(parent, 0) < id AND (label NOTNULL) = is_tip AND tips > 0
-                AND ifnull(length, 0) + depth + age > 0;""",
+    Workload("nodes", "`yule_nodes` over 100,000 tips, one column",
+             "SELECT count(depth) FROM yule_nodes((SELECT newick FROM {tree}));",
              n=10**5, answers="2 * {n} - 1", target=0.045, scales=("n",)),
+    Workload("nodes-all", "`yule_nodes` over 100,000 tips, all eight columns",
+             """SELECT count(*) FROM yule_nodes((SELECT newick FROM {tree}))
+                WHERE id + parent + length + depth + age + tips AND (label NOTNULL) = is_tip;""",
+             n=10**5, answers="2 * {n} - 2", target=0.045),
     Workload("tree-rows", "`yule_clade` with a 3 MB tree on each of 10,000 rows",
              """SELECT sum(tips) FROM (
                     SELECT yule_clade((SELECT newick FROM {tree}), name) ->> 'tips' AS tips
