@@ -173,7 +173,7 @@ bool yule_subtree_reml(yule_env *env, const yule_subtree *subtree, double *sigma
         }
         const double contrast = child.mean - parent->mean;
         const double weight = parent->variance / variance;
-        squares += contrast * contrast / variance;
+        squares += contrast / variance * contrast;
         *parent = (trait_estimate){parent->mean + weight * contrast, weight * child.variance,
                                    weight > 0.5 ? child.nearest : parent->nearest};
     }
