@@ -21,23 +21,19 @@ const process processes[] = {
 #define PROCESS "'start', $start, 'mu', $mu, 'sampling', $sampling"
 #define CLADE "disparity, n, t, $lambda, 'traits', $traits, " PROCESS
 
-static const char exact_fit[] = "yule_sigma2_fit(" CLADE ") AS fit";
 static const char both_estimators[] =
     "yule_sigma2_fit(" CLADE ") AS fit, yule_sigma2_mle(" CLADE ") AS paper";
 static const char rate_test[] = "yule_rate_test(grp, " CLADE ") AS fit";
 static const char lambda_fit[] = "yule_lambda_fit(n, t, " PROCESS ") AS fit";
 
 /* A trial with no interval counts as a miss. */
-#define EXACT_FIGURES                                                                              \
-    "avg(($sigma2 BETWEEN fit ->> 'lower' AND fit ->> 'upper') IS 1) AS covered,"                  \
-    "avg((fit ->> 'sigma2') / $sigma2 - 1) AS 'exact: bias',"                                      \
-    "sqrt(avg(pow((fit ->> 'sigma2') / $sigma2 - 1, 2))) AS 'exact: RMSE'"
-
-static const char exact_figures[] = EXACT_FIGURES;
 static const char sigma2_figures[] =
-    EXACT_FIGURES ", avg(paper / $sigma2 - 1) AS 'paper: bias',"
-                  "sqrt(avg(pow(paper / $sigma2 - 1, 2))) AS 'paper: RMSE',"
-                  "avg(paper IS NULL) AS 'paper: none'";
+    "avg(($sigma2 BETWEEN fit ->> 'lower' AND fit ->> 'upper') IS 1) AS covered,"
+    "avg((fit ->> 'sigma2') / $sigma2 - 1) AS 'exact: bias',"
+    "sqrt(avg(pow((fit ->> 'sigma2') / $sigma2 - 1, 2))) AS 'exact: RMSE',"
+    "avg(paper / $sigma2 - 1) AS 'paper: bias',"
+    "sqrt(avg(pow(paper / $sigma2 - 1, 2))) AS 'paper: RMSE',"
+    "avg(paper IS NULL) AS 'paper: none'";
 
 /* The 95% points of χ² are from tables. */
 static const char level_figures[] =
@@ -63,9 +59,9 @@ const study studies[] = {
                  {"2–6, old", 1, 1, OLD, OLD, false}}},
     {"Pooled clades", both_estimators, sigma2_figures, .nominal = 95, .margin = 2, .ratio = 1,
      .designs = {{"2 of 2–12", 1, 2, PAIRS, SMALL, false},
-                 {"13 of 2–5", 1, 13, PAIRS, TINY, true}}},
-    {"Pooled clades of all sizes", exact_fit, exact_figures, .nominal = 95, .margin = 2, .ratio = 1,
-     .designs = {{"5 of 2–200", 1, 5, PAIRS, LARGE, false}}},
+                 {"13 of 2–5", 1, 13, PAIRS, TINY, true},
+                 {"13 of 9–50", 1, 13, SMALL, MEDIUM, false},
+                 {"5 of 2–200", 1, 5, PAIRS, LARGE, false}}},
     {"The test of one rate, when it is true", rate_test, level_figures, .nominal = 5, .margin = 1.5,
      .ratio = 1,
      .designs = {{"13 single of 2–5", 13, 1, PAIRS, TINY, true},
