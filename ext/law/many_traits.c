@@ -79,14 +79,15 @@ static bool smooth_moments(yule_env *env, const yule_law *law, double omitted,
     return true;
 }
 
-/* Given R, the variance of W is variance·R^power, kept within a factor of the typical one. */
+/* Given R, the variance of W is variance·R^power, kept within a factor of the typical one, and
+ * below that of a single χ². */
 typedef struct factor_model {
-    double typical, variance, power;
+    double typical, most, variance, power;
 } factor_model;
 
 static double factor_variance(const factor_model *factor, double log_r) {
     const double variance = factor->variance * exp(factor->power * log_r);
-    return fmax(factor->typical / VARIANCE_RANGE, fmin(variance, factor->typical * VARIANCE_RANGE));
+    return fmax(factor->typical / VARIANCE_RANGE, fmin(variance, factor->most));
 }
 
 /* E R^r_power·variance^variance_power. */
@@ -155,7 +156,8 @@ bool yule_many_traits_table(yule_env *env, const yule_law laws[3], double traits
         return false;
     }
     expected.first -= log(lattice_moments(&expected).mean);
-    factor_model factor = {typical, typical, 0};
+    const double most = fmin(VARIANCE_RANGE * typical, fmax(2 / traits, typical));
+    factor_model factor = {typical, most, typical, 0};
     double *density = yule_take(env, expected.count + 2 * (size_t)FACTOR_STEPS, sizeof *density);
     if (density == NULL || !fit_factor(env, &expected, b / (3 * a), &factor)) {
         return false;

@@ -220,7 +220,9 @@ bool yule_observed_invert(yule_env *env, const yule_observed_transform *transfor
         if (!join_samples(env, &sampler, &samples) || !yule_mellin_of(env, &samples, &mellin)) {
             return false;
         }
-        mellin.aliased = mellin.aliased && (mellin.noise > 0.02 || mellin.noise < noise_before / 2);
+        /* Aliasing can look like noise, so once finer grids have failed, try a shorter step. */
+        mellin.aliased = (mellin.aliased || transform->problem.effort > 0) &&
+                         (mellin.noise > 0.02 || mellin.noise < noise_before / 2);
     }
     table->first = highest_log(&sampler) - mellin.period;
     table->shift = sampler.shift;

@@ -5,6 +5,7 @@ $(BUILD)/observed-refined: tests/accuracy/observed_refined.c $(CORE_OBJECTS)
 	$(COMPILE) $(LDFLAGS) -o $@ $^ -lm
 
 observed-accuracy: $(EXTENSION) $(BUILD)/observed-refined
-	@$(NEED) sqlite3 python3-scipy
-	@/usr/bin/python3 tests/accuracy/observed_small.py $(EXTENSION)
+	@$(NEED) python3-scipy
 	@$(BUILD)/observed-refined
+	@/usr/bin/python3 tests/accuracy/observed_small.py $(EXTENSION)
+	@/usr/bin/python3 tests/accuracy/observed_tails.py $(EXTENSION)

@@ -20,6 +20,7 @@ typedef struct study {
 
 typedef struct errors {
     double density, cdf, quantile;
+    double extrapolated; /* the probability of a tail beyond the exact range */
 } errors;
 
 static const study studies[] = {
@@ -67,6 +68,14 @@ static bool compare_laws(yule_env *env, const yule_law *law, const yule_law *fin
         worst->cdf = fmax(worst->cdf, fabs(exp(log_cdf) - chances[i]));
         worst->quantile = fmax(worst->quantile, fabs(x[1] / x[0] - 1));
     }
+    for (int upper = 0; upper < 2; upper++) {
+        double log_tail = 0;
+        if (!yule_law_log_tail(env, law, upper ? law->exact_high : law->exact_low, upper,
+                               &log_tail)) {
+            return false;
+        }
+        worst->extrapolated = fmax(worst->extrapolated, exp(log_tail));
+    }
     return true;
 }
 
@@ -98,8 +107,8 @@ int main(int argc, char **argv) {
     yule_host host = {.allocate = malloc, .release = free, .isa = yule_best_isa()};
     yule_random random = yule_random_seeded(argc > 2 ? strtoll(argv[2], NULL, 10) : 1, 0);
     bool all_done = true;
-    (void)puts("| n | traits | method | cases | density | quantile | cdf "
-               "|\n|---|---|---|---|---|---|---|");
+    (void)puts("| n | traits | method | cases | density | quantile | cdf | extrapolated |");
+    (void)puts("|---|---|---|---|---|---|---|---|");
     for (const study *row = studies; row < studies + YULE_COUNT(studies); row++) {
         errors worst = {0};
         const int count = (int)ceil(cases * row->share);
@@ -107,12 +116,13 @@ int main(int argc, char **argv) {
             const yule_model model = draw_model(&random, row);
             all_done = measure(&host, &model, row->approximate, &worst) && all_done;
         }
-        (void)printf("| %.0f–%.0f | %.0f–%.0f | %s | %d | %.0e | %.0e | %.0e |\n", row->fewest_tips,
-                     row->most_tips, row->fewest_traits, row->most_traits,
+        (void)printf("| %.0f–%.0f | %.0f–%.0f | %s | %d | %.0e | %.0e | %.0e | %.0e |\n",
+                     row->fewest_tips, row->most_tips, row->fewest_traits, row->most_traits,
                      row->approximate ? "approximate" : "exact", count, worst.density,
-                     worst.quantile, worst.cdf);
+                     worst.quantile, worst.cdf, worst.extrapolated);
         (void)fflush(stdout);
     }
+    (void)puts("");
     yule_cache_free(&host);
     return all_done ? EXIT_SUCCESS : EXIT_FAILURE;
 }
