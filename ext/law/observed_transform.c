@@ -29,7 +29,7 @@ static void place_in_tile(const yule_process *process, yule_observed_transform *
         problem->youngest = 0.9999 / TILE_AGE_RATIO;
         transform->age = turnover / oldest;
     }
-    problem->fewest_tips = 2;
+    problem->fewest_tips = 3;
     problem->most_tips = TILE_TIPS_RATIO;
     while (problem->most_tips < transform->tips) {
         problem->fewest_tips = problem->most_tips + 1;
@@ -54,6 +54,10 @@ bool yule_observed_transform_of(yule_env *env, const yule_model *model, int effo
                                                      model->traits <= MOST_TILED_TRAITS};
     if (!yule_ages_of(env, &model->process, &transform->problem.ages)) {
         return false;
+    }
+    if (count && tips == 2) {
+        transform->unit = 1;
+        return yule_pair_rule(env, transform->problem.ages, transform->crown, &transform->pair);
     }
     if (transform->shared) {
         place_in_tile(&model->process, transform);
@@ -187,6 +191,10 @@ bool yule_observed_transform_at(yule_env *env, const yule_observed_transform *tr
                                 int32_t number, yule_complex *value) {
     yule_diffusion problem = transform->problem;
     problem.frequency = exp(number * (YULE_FREQUENCY_STEP / YULE_FREQUENCY_STRIDE));
+    if (transform->pair.count > 0) {
+        *value = yule_pair_transform(&transform->pair, (int)problem.traits, problem.frequency);
+        return true;
+    }
     problem.shifted = has_odd_bits((uint32_t)number);
     problem.fewest_tips =
         fmin(problem.most_tips, fmax(problem.fewest_tips,

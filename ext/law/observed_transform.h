@@ -7,6 +7,7 @@
 #define YULE_LAW_OBSERVED_TRANSFORM_H
 
 #include "law/diffusion.h"
+#include "law/observed_pair.h"
 
 /* Frequency number j is unit·e^{j·YULE_FREQUENCY_STEP/YULE_FREQUENCY_STRIDE}. */
 enum { YULE_FREQUENCY_STRIDE = 32 };
@@ -21,7 +22,8 @@ typedef struct yule_observed_transform {
     double tips, age;       /* the clade's place in it */
     bool crown, shared;
     int fineness;
-    yule_plan plan; /* unless shared */
+    yule_plan plan;     /* unless shared */
+    yule_age_rule pair; /* in place of all that, for a count of two */
 } yule_observed_transform;
 
 /* It lasts as long as the scratch memory. Each step of `effort` above 0 refines the grids. */
