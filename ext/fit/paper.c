@@ -1,5 +1,6 @@
 #include "fit/paper.h"
 
+#include "base/number.h"
 #include "law/expected.h"
 
 #include <math.h>
@@ -14,6 +15,9 @@
 #define PAPER_SAME_RATE 1e-12
 #define PAPER_SAME_VALUE 1e-9
 
+/* How far the error of extrapolated tails may move the log of an estimate. */
+#define PAPER_MOST_SHIFT 0.01
+
 static bool paper_objective(yule_env *env, const void *state, yule_spot *spot) {
     return yule_terms_log_density(env, state, spot);
 }
@@ -21,12 +25,42 @@ static bool paper_objective(yule_env *env, const void *state, yule_spot *spot) {
 /* The objective's limit as σ² grows. It is finite only if every clade is a pair with a stem age. */
 static bool objective_at_infinity(yule_env *env, const yule_terms *terms, double *sum) {
     *sum = 0;
-    for (size_t i = 0; i<terms->count && * sum> - INFINITY; i++) {
+    for (size_t i = 0; i < terms->count && !isinf(*sum); i++) {
         double value = 0;
         if (!yule_law_log_density(env, terms->items[i].law, 0, &value, NULL)) {
             return false;
         }
         *sum += value;
+    }
+    return true;
+}
+
+/* Refuse a peak whose place depends on extrapolated tails. */
+static bool check_peak(yule_env *env, const yule_terms *terms, double x) {
+    double doubt = 0;
+    for (size_t i = 0; i < terms->count; i++) {
+        const yule_terms one = {&terms->items[i], 1};
+        yule_spot spot = {.x = x};
+        double share = 0;
+        if (!yule_terms_log_density(env, &one, &spot) ||
+            !yule_expected_slope_doubt(env, one.items->law, one.items->disparity * exp(-x),
+                                       &share)) {
+            return false;
+        }
+        doubt += share > 0 ? share * fabs(spot.slope) : 0;
+    }
+    for (int side = -1; side <= 1 && doubt > 0; side += 2) {
+        yule_spot spot = {.x = x + side * PAPER_MOST_SHIFT};
+        if (!yule_terms_log_density(env, terms, &spot)) {
+            return false;
+        }
+        if (side * spot.slope > -doubt) {
+            return yule_fail_accuracy(
+                env,
+                "the clades' rates are too far apart to pool: near sigma2 = %s a disparity lies "
+                "too deep in a tail of its law; fit them apart, or use yule_sigma2_fit",
+                yule_show(exp(x)).text);
+        }
     }
     return true;
 }
@@ -72,6 +106,7 @@ bool yule_paper_estimate(yule_env *env, const yule_sample *sample, double *sigma
     }
     if (peaks.best.value > limit + PAPER_SAME_VALUE * (double)terms.count) {
         *sigma2 = exp(peaks.best.x);
+        return check_peak(env, &terms, peaks.best.x);
     }
     return true;
 }

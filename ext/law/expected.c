@@ -227,6 +227,13 @@ static void *build_expected(yule_env *env, yule_pool *pool, const void *untyped)
     return state;
 }
 
+bool yule_expected_slope_doubt(yule_env *env, const yule_law *law, double x, double *share) {
+    expected_state *state = law->state;
+    *share = 0;
+    return state == NULL || state->fourier.backed ||
+           yule_fourier_slope_doubt(env, &state->fourier, x / law->scale, share);
+}
+
 double yule_expected_scale(const yule_model *model) {
     const double n = (double)model->clade.tips;
     return model->process.t * (model->unbiased && n > 1 ? n / (n - 1) : 1);

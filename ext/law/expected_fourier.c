@@ -89,6 +89,10 @@ static bool continue_tail(yule_env *env, yule_fourier *fourier, int index, yule_
     return true;
 }
 
+static int side_of(const yule_tilted *first, double x) {
+    return x > first->anchor + first->offset ? 1 : -1;
+}
+
 bool yule_fourier_at(yule_env *env, yule_fourier *fourier, yule_quantity quantity, double x,
                      double *value, double *slope) {
     const yule_tilted *first = NULL;
@@ -99,7 +103,7 @@ bool yule_fourier_at(yule_env *env, yule_fourier *fourier, yule_quantity quantit
     if (first == NULL) {
         return true;
     }
-    const int direction = x > first->anchor + first->offset ? 1 : -1;
+    const int direction = side_of(first, x);
     const yule_quantity near_tail = direction > 0 ? YULE_UPPER_TAIL : YULE_LOWER_TAIL;
     const yule_quantity found = quantity == YULE_DENSITY ? quantity : near_tail;
     int index = 0;
@@ -114,5 +118,24 @@ bool yule_fourier_at(yule_env *env, yule_fourier *fourier, yule_quantity quantit
     if (found != quantity && !isnan(*value)) {
         *value = yule_log1mexp(fmin(*value, 0));
     }
+    return true;
+}
+
+/* A continued tail keeps the power of its edge, while the true one moves on to splits − 1. */
+bool yule_fourier_slope_doubt(yule_env *env, yule_fourier *fourier, double x, double *share) {
+    yule_tilts *tilts = &fourier->tilts;
+    const int direction = side_of(&tilts->ladder[YULE_MAX_TILTS], x);
+    int index = 0;
+    double value = 0;
+    double slope = 0;
+    if (!yule_fourier_at(env, fourier, YULE_DENSITY, x, &value, &slope) ||
+        !best_tilt(env, tilts, x, direction, &index)) {
+        return false;
+    }
+    double gauge_slope = 0;
+    (void)tail_gauge(tilts, direction, x, &gauge_slope);
+    const double last_power = (double)(tilts->clade.tips - tilts->start - 1);
+    const bool continued = fourier->windows[YULE_MAX_TILTS + index] == NULL;
+    *share = continued ? fmin(1, fabs(last_power * gauge_slope / slope - 1)) : 0;
     return true;
 }

@@ -19,4 +19,7 @@ typedef struct yule_fourier {
 bool yule_fourier_at(yule_env *env, yule_fourier *fourier, yule_quantity quantity, double x,
                      double *value, double *slope);
 
+/* As yule_expected_slope_doubt(). */
+bool yule_fourier_slope_doubt(yule_env *env, yule_fourier *fourier, double x, double *share);
+
 #endif

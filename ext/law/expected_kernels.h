@@ -1,10 +1,9 @@
 /* One collocation step of every state, with transform points across the lanes. See simd.h. */
 
 #define STAGE_VALUES YULE_KERNEL(stage_values)
-#define EACH_STAGE(i, first)                                                                       \
-    _Pragma("GCC unroll 8") for (int(i) = (first); (i) < YULE_RADAU_STAGES; (i)++)
+#define EACH_STAGE(i, first) YULE_UNROLL(8) for (int(i) = (first); (i) < YULE_RADAU_STAGES; (i)++)
 
-#define FOUR_STAGES(i) _Pragma("GCC unroll 4") for (int(i) = 0; (i) < 4; (i)++)
+#define FOUR_STAGES(i) YULE_UNROLL(4) for (int(i) = 0; (i) < 4; (i)++)
 
 typedef struct STAGE_VALUES {
     YULE_VECTOR re[YULE_RADAU_STAGES], im[YULE_RADAU_STAGES];
@@ -59,7 +58,7 @@ YULE_TARGET static void YULE_KERNEL(solve_stages)(const yule_radau *radau,
         }
         YULE_VECTOR re = v->re[i];
         YULE_VECTOR im = v->im[i];
-#pragma GCC unroll 8
+        YULE_UNROLL(8)
         for (int k = 0; k < i; k++) {
             EACH_STAGE(j, k + 1) {
                 row.re[j] = row.re[j] - row.re[k] * upper[k].re[j] + row.im[k] * upper[k].im[j];
@@ -80,7 +79,7 @@ YULE_TARGET static void YULE_KERNEL(solve_stages)(const yule_radau *radau,
     }
     EACH_STAGE(back, 1) {
         const int k = YULE_RADAU_STAGES - back;
-#pragma GCC unroll 8
+        YULE_UNROLL(8)
         for (int i = 0; i < k; i++) {
             v->re[i] = v->re[i] - upper[i].re[k] * v->re[k] + upper[i].im[k] * v->im[k];
             v->im[i] = v->im[i] - upper[i].re[k] * v->im[k] - upper[i].im[k] * v->re[k];

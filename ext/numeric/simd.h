@@ -36,6 +36,17 @@ typedef double yule_vector8 __attribute__((vector_size(64), aligned(8), may_alia
 #define YULE_LOAD(address) (*(const YULE_VECTOR *)(address))
 #define YULE_STORE(address, vector) (*(YULE_VECTOR *)(address) = (vector))
 
+/* Put before a loop. Clang takes minutes to instrument unrolled kernels for its sanitizers. */
+#define YULE_PRAGMA(text) _Pragma(#text)
+#ifdef __has_feature
+#if __has_feature(address_sanitizer) || __has_feature(undefined_behavior_sanitizer)
+#define YULE_UNROLL(times) YULE_PRAGMA(GCC unroll 1)
+#endif
+#endif
+#ifndef YULE_UNROLL
+#define YULE_UNROLL(times) YULE_PRAGMA(GCC unroll times)
+#endif
+
 #if YULE_X86
 #define YULE_PICK(env, name)                                                                       \
     ((env)->host->isa == YULE_AVX512 ? name##8 : (env)->host->isa == YULE_AVX2 ? name##4 : name##2)

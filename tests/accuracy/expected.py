@@ -3,7 +3,7 @@
 
 Prints the largest error of the log density and of the log tail, in the bulk (quantiles from 0.1%
 to 99.9%) and in the tails (to e^-60), against routes that share nothing with the extension. Then
-it checks the moments of larger counts, and the step where interpolation begins.
+it checks the moments of larger counts, the step where interpolation begins, and the far tails.
 """
 import json
 import random
@@ -14,9 +14,11 @@ from itertools import accumulate, combinations
 
 import mpmath as mp
 import numpy as np
+from scipy.optimize import minimize_scalar
 
 BULK = (-6.9, -4, -3, -2, -1)
 TAILS = (-60, -30, -15, -9)
+DEPTHS = (-100, -300, -1000, -3000)
 
 
 def theorem2(rewards, rate):
@@ -186,6 +188,26 @@ def report_join(name, last, clade_of, options):
     print(f"| {name} | {last:,} | {max(steps):.0e} |", flush=True)
 
 
+def report_depths(n):
+    """Relative errors of the log density, and of a rate pooled from clades that disagree."""
+    (arguments, law), errors = even_rewards(n), []
+    for level in DEPTHS:
+        places = [value(f"yule_pd_quantile({level}, {n}, 1, 3, 'log', 1, 'upper', {upper})")
+                  for upper in (0, 1)]
+        errors.append(max(abs(evaluate("yule_disparity", arguments, x, 0)[0] / law(x, 0)[0] - 1)
+                          for x in places))
+    for ratio in (2, 100):
+        best = minimize_scalar(lambda x: -law(x, 0)[0] - law(ratio * x, 0)[0],
+                               bounds=(1, n / ratio), options={"xatol": 1e-9}).x
+        try:
+            rate = value(f"yule_sigma2_mle(column1, {arguments}) FROM (VALUES (1), ({ratio}))")
+        except sqlite3.OperationalError:
+            rate = np.nan
+        errors.append(abs(rate * best - 1))
+    cells = ["refused" if np.isnan(error) else f"{error:.0e}" for error in errors]
+    print(f"| {n:,} | {' | '.join(cells)} |", flush=True)
+
+
 mp.mp.dps = 250
 db = sqlite3.connect(":memory:")
 db.enable_load_extension(True)
@@ -208,3 +230,7 @@ print("\n| clade | exact up to | step in the log density |\n|---|---|---|")
 report_join("a count", 512, str, [f"{rate}, 'start', {m}" for rate in (3, 6, 9) for m in (1, 2)])
 report_join("rewards aₖ = √(k/n)", 2000, lambda n: f"'{np.sqrt(np.arange(1, n + 1) / n).tolist()}'",
             [3, 8])
+print("\n| rewards | " + " | ".join(f"e^{level}" for level in DEPTHS) + " | 2-fold | 100-fold |")
+print("|---" * 7 + "|")
+for size in (300, 1000, 5000):
+    report_depths(size)
