@@ -154,6 +154,7 @@ static bool fit_each_group(yule_env *env, double level, double common_rate, yule
         yule_rewind(env, mark);
         *loglik += own->loglik;
         caveats->sampling_error = fmax(caveats->sampling_error, own->caveats.sampling_error);
+        caveats->approximated += own->caveats.approximated;
         caveats->has_rival = caveats->has_rival || own->caveats.has_rival;
         for (size_t i = 0; i < terms->count; i++) {
             caveats->extrapolated += yule_term_is_extrapolated(

@@ -101,6 +101,7 @@ bool yule_sigma2_of_terms(yule_env *env, const yule_terms *terms, double level,
     for (size_t i = 0; i < terms->count; i++) {
         const yule_term *term = &terms->items[i];
         caveats->extrapolated += yule_term_is_extrapolated(term, estimate->lower, estimate->upper);
+        caveats->approximated += term->law->approximate;
         caveats->sampling_error = fmax(caveats->sampling_error, term->law->sampling_error);
     }
     return true;

@@ -8,6 +8,7 @@
 /* What a reader should know beside an estimate. */
 typedef struct yule_caveats {
     int64_t extrapolated;  /* clades in the extrapolated tail of their law, within the interval */
+    int64_t approximated;  /* clades whose law is approximate */
     double sampling_error; /* the largest of any law */
     bool has_rival;        /* the likelihood has a second peak nearly as high */
 } yule_caveats;

@@ -13,7 +13,7 @@ YULE_TARGET static void YULE_KERNEL(store_field)(const double *field, size_t wid
     double *block = store->blocks + state * BLOCK_SIZE;
     for (size_t row = 0; row < FIELD_ROWS; row += YULE_LANES) {
         for (size_t column = 0; column < width; column += YULE_MAX_LANES) {
-#pragma GCC unroll 8
+            YULE_UNROLL(8)
             for (size_t i = 0; i < BLOCK_VECTORS; i++) {
                 YULE_STORE(block + i * YULE_LANES, YULE_LOAD(field + IN_FIELD(row, column, i)));
             }
@@ -36,13 +36,13 @@ YULE_TARGET static void YULE_KERNEL(fill_bell)(yule_complex height, yule_complex
         const YULE_VECTOR z_im = square * (-fall.im / (1 << SQUARINGS));
         YULE_VECTOR re = {0};
         YULE_VECTOR im = {0};
-#pragma GCC unroll 16
+        YULE_UNROLL(16)
         for (int term = TERMS; term > 0; term--) {
             const YULE_VECTOR next = (z_re + z_re * re - z_im * im) * (1.0 / term);
             im = (z_im + z_im * re + z_re * im) * (1.0 / term);
             re = next;
         }
-#pragma GCC unroll 16
+        YULE_UNROLL(16)
         for (int i = 0; i < SQUARINGS; i++) {
             const double twice_one = i < EXCESS_SQUARINGS ? 2 : 0;
             re += i == EXCESS_SQUARINGS ? 1.0 : 0.0;
@@ -63,18 +63,18 @@ YULE_TARGET static void YULE_KERNEL(sum_block)(const yule_split *split, const yu
         const int32_t left = split->left;
         const double *right = blocks + (size_t)split->right * BLOCK_SIZE;
         YULE_VECTOR rights[BLOCK_VECTORS];
-#pragma GCC unroll 8
+        YULE_UNROLL(8)
         for (size_t i = 0; i < BLOCK_VECTORS; i++) {
             rights[i] = split->weight * YULE_LOAD(right + i * YULE_LANES);
         }
         for (split++; split < end && split->left == left; split++) {
             right = blocks + (size_t)split->right * BLOCK_SIZE;
-#pragma GCC unroll 8
+            YULE_UNROLL(8)
             for (size_t i = 0; i < BLOCK_VECTORS; i++) {
                 rights[i] += split->weight * YULE_LOAD(right + i * YULE_LANES);
             }
         }
-#pragma GCC unroll 4
+        YULE_UNROLL(4)
         for (size_t pair = 0; pair < BLOCK_VECTORS / 2; pair++) {
             const size_t i = pair + pair / ROW_VECTORS * ROW_VECTORS;
             const size_t j = i + ROW_VECTORS;
@@ -94,7 +94,7 @@ YULE_TARGET static void YULE_KERNEL(sum_splits)(const yule_split *splits, size_t
         for (size_t column = 0; column < width; column += YULE_MAX_LANES) {
             YULE_VECTOR total[BLOCK_VECTORS] = {{0}};
             YULE_KERNEL(sum_block)(splits, splits + count, blocks, total);
-#pragma GCC unroll 8
+            YULE_UNROLL(8)
             for (size_t i = 0; i < BLOCK_VECTORS; i++) {
                 YULE_STORE(sums + IN_FIELD(row, column, i), total[i]);
             }
@@ -110,13 +110,13 @@ YULE_TARGET static void YULE_KERNEL(change_basis)(const double *field, const dou
         for (size_t column = 0; column < width; column += YULE_MAX_LANES) {
             YULE_VECTOR block[BLOCK_VECTORS] = {{0}};
             for (size_t k = 0; k < width; k++) {
-#pragma GCC unroll 8
+                YULE_UNROLL(8)
                 for (size_t i = 0; i < BLOCK_VECTORS; i++) {
                     block[i] += field[(row + i / ROW_VECTORS) * width + k] *
                                 YULE_LOAD(matrix + IN_FIELD(k, column, i % ROW_VECTORS));
                 }
             }
-#pragma GCC unroll 8
+            YULE_UNROLL(8)
             for (size_t i = 0; i < BLOCK_VECTORS; i++) {
                 YULE_STORE(product + IN_FIELD(row, column, i), block[i]);
             }
@@ -134,11 +134,11 @@ YULE_TARGET static void YULE_KERNEL(step_modes)(const panel_equations *equations
         const YULE_VECTOR zero = {0};
         YULE_VECTOR upper_re[PANEL_NODES][PANEL_NODES + 1];
         YULE_VECTOR upper_im[PANEL_NODES][PANEL_NODES + 1];
-#pragma GCC unroll 16
+        YULE_UNROLL(16)
         for (size_t i = 0; i < PANEL_NODES; i++) {
             YULE_VECTOR re[PANEL_NODES + 1];
             YULE_VECTOR im[PANEL_NODES + 1];
-#pragma GCC unroll 16
+            YULE_UNROLL(16)
             for (size_t j = 0; j < PANEL_NODES; j++) {
                 re[j] = zero + equations->slopes[i][j];
                 im[j] = zero;
@@ -149,9 +149,9 @@ YULE_TARGET static void YULE_KERNEL(step_modes)(const panel_equations *equations
                        equations->inflow[i] * YULE_LOAD(carried + at);
             im[LAST] = equations->splitting[i] * YULE_LOAD(modes + (2 * i + 1) * width + at) +
                        equations->inflow[i] * YULE_LOAD(carried + width + at);
-#pragma GCC unroll 16
+            YULE_UNROLL(16)
             for (size_t k = 0; k < i; k++) {
-#pragma GCC unroll 16
+                YULE_UNROLL(16)
                 for (size_t j = k + 1; j <= LAST; j++) {
                     re[j] = re[j] - re[k] * upper_re[k][j] + im[k] * upper_im[k][j];
                     im[j] = im[j] - re[k] * upper_im[k][j] - im[k] * upper_re[k][j];
@@ -160,18 +160,18 @@ YULE_TARGET static void YULE_KERNEL(step_modes)(const panel_equations *equations
             const YULE_VECTOR scale = 1 / (re[i] * re[i] + im[i] * im[i]);
             const YULE_VECTOR inverse_re = re[i] * scale;
             const YULE_VECTOR inverse_im = -im[i] * scale;
-#pragma GCC unroll 16
+            YULE_UNROLL(16)
             for (size_t j = i + 1; j <= LAST; j++) {
                 upper_re[i][j] = re[j] * inverse_re - im[j] * inverse_im;
                 upper_im[i][j] = re[j] * inverse_im + im[j] * inverse_re;
             }
         }
-#pragma GCC unroll 16
+        YULE_UNROLL(16)
         for (size_t back = 1; back <= PANEL_NODES; back++) {
             const size_t j = PANEL_NODES - back;
             const YULE_VECTOR re = upper_re[j][LAST];
             const YULE_VECTOR im = upper_im[j][LAST];
-#pragma GCC unroll 16
+            YULE_UNROLL(16)
             for (size_t i = 0; i < j; i++) {
                 upper_re[i][LAST] = upper_re[i][LAST] - re * upper_re[i][j] + im * upper_im[i][j];
                 upper_im[i][LAST] = upper_im[i][LAST] - re * upper_im[i][j] - im * upper_re[i][j];

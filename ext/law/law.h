@@ -25,6 +25,7 @@ typedef struct yule_law {
     double exact_low, exact_high;
     /* Bound on the error of the distribution function from sampled topologies, or 0. */
     double sampling_error;
+    bool approximate; /* it is a stand-in for a law that is too hard to solve */
 } yule_law;
 
 /* These take any x, in the user's units, and settle the ends and point masses themselves. */

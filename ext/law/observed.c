@@ -82,6 +82,7 @@ static bool approximate_law(yule_env *env, yule_pool *pool, const yule_model *mo
         return false;
     }
     law->sampling_error = laws[0].sampling_error;
+    law->approximate = true;
     return true;
 }
 

@@ -60,7 +60,7 @@ SUM_INLINE SUM_TURN YULE_KERNEL(first_turns)(double step, SUM_TURN *stride) {
     const YULE_VECTOR zero = {0};
     YULE_VECTOR sine_rest = zero;
     YULE_VECTOR cosine_rest = zero;
-#pragma GCC unroll 10
+    YULE_UNROLL(10)
     for (int j = (int)YULE_COUNT(sum_sine_series) - 1; j >= 0; j--) {
         sine_rest = sine_rest * square + sum_sine_series[j];
         cosine_rest = cosine_rest * square + sum_sine_series[j] * (2 * j + 3);
@@ -102,7 +102,7 @@ YULE_TARGET static double YULE_KERNEL(line_sum)(const sum_line *line) {
         YULE_VECTOR omega[3];
         SUM_NUMBER base[3];
         SUM_NUMBER power[3];
-#pragma GCC unroll 3
+        YULE_UNROLL(3)
         for (int j = 0; j < 3; j++) {
             omega[j] = (YULE_LOAD(sum_midpoints) + (double)(at + j * YULE_LANES)) * line->step;
             power[j] = base[j] = YULE_KERNEL(sum_product)(
@@ -111,7 +111,7 @@ YULE_TARGET static double YULE_KERNEL(line_sum)(const sum_line *line) {
             center = YULE_KERNEL(sum_product)(center, center_stride.phase);
         }
         for (int bit = top_bit - 1; bit >= 0; bit--) {
-#pragma GCC unroll 3
+            YULE_UNROLL(3)
             for (int j = 0; j < 3; j++) {
                 power[j] = YULE_KERNEL(sum_square)(power[j]);
                 if (line->k >> bit & 1) {
@@ -119,7 +119,7 @@ YULE_TARGET static double YULE_KERNEL(line_sum)(const sum_line *line) {
                 }
             }
         }
-#pragma GCC unroll 3
+        YULE_UNROLL(3)
         for (int j = 0; j < 3; j++) {
             YULE_VECTOR term = 1 + power[j].real;
             if (line->is_tail) {

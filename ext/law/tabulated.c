@@ -23,20 +23,20 @@ static double cell_value(const tabulated_law *law, size_t cell, double place, do
     static const double inverses[CELL_STENCIL] = {1,       1.0 / 2, 1.0 / 3, 1.0 / 4,
                                                   1.0 / 5, 1.0 / 6, 1.0 / 7, 1.0 / 8};
     double differences[CELL_STENCIL];
-#pragma GCC unroll 8
+    YULE_UNROLL(8)
     for (size_t i = 0; i < CELL_STENCIL; i++) {
         differences[i] = law->logs[cell + i];
     }
-#pragma GCC unroll 8
+    YULE_UNROLL(8)
     for (size_t order = 1; order < CELL_STENCIL; order++) {
-#pragma GCC unroll 8
+        YULE_UNROLL(8)
         for (size_t i = CELL_STENCIL - 1; i >= order; i--) {
             differences[i] -= differences[i - 1];
         }
     }
     double value = 0;
     double rise = 0;
-#pragma GCC unroll 8
+    YULE_UNROLL(8)
     for (int i = CELL_STENCIL - 1; i >= 0; i--) {
         const double factor = (place + CELL_MARGIN - i) * inverses[i];
         rise = rise * factor + value * inverses[i];

@@ -39,7 +39,8 @@ typedef double yule_vector8 __attribute__((vector_size(64), aligned(8), may_alia
 /* Put before a loop. Clang takes minutes to instrument unrolled kernels for its sanitizers. */
 #define YULE_PRAGMA(text) _Pragma(#text)
 #ifdef __has_feature
-#if __has_feature(address_sanitizer) || __has_feature(undefined_behavior_sanitizer)
+#if __has_feature(address_sanitizer) || __has_feature(thread_sanitizer) ||                         \
+    __has_feature(undefined_behavior_sanitizer)
 #define YULE_UNROLL(times) YULE_PRAGMA(GCC unroll 1)
 #endif
 #endif

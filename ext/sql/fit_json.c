@@ -29,6 +29,8 @@ void yule_json_remarks(yule_text *json, const yule_sample *sample, const yule_ca
     remark_on_clades(&note, "skipped ", sample->invariant, " with zero disparity");
     remark_on_clades(&note, "the density is extrapolated for ", caveats->extrapolated,
                      " far out in a tail");
+    remark_on_clades(&note, "the law is approximate for ", caveats->approximated,
+                     " with many traits");
     if (caveats->has_rival) {
         begin_remark(&note, "the likelihood has a second peak inside the interval");
     }

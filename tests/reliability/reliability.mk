@@ -11,7 +11,7 @@ THREADED = build/threaded
 test-threads:
 	@$(NEED) clang libclang-rt-dev llvm
 	@$(MAKE) -s $(THREADED)/$(LIBRARY) $(THREADED)/threads BUILD=$(THREADED) CC=clang \
-	    CFLAGS="-O1 -gline-tables-only -fsanitize=thread $(NO_UNROLLING)"
+	    CFLAGS="-O1 -gline-tables-only -fsanitize=thread"
 	@$$(setarch -R true 2>/dev/null && echo setarch -R) $(THREADED)/threads $(THREADED)/$(LIBRARY)
 
 # Turkish also has another lower case of I.

@@ -6,11 +6,8 @@ SANITIZED = build/sanitize
 PROFILES = $(CURDIR)/$(SANITIZED)/profiles
 LEAST_BRANCH_PERCENT = 90
 
-# For any build that Clang instruments: it takes many minutes over kernels that it also unrolls.
-NO_UNROLLING = -fno-unroll-loops -mllvm -pragma-unroll-threshold=0 -Wno-pass-failed \
-    -Wno-unused-command-line-argument
 SANITIZERS = -fsanitize=address,undefined -fno-sanitize-recover=all -fno-omit-frame-pointer \
-    -fsanitize-ignorelist=tests/tools/sanitize.ignore -DYULE_POISON_SLACK $(NO_UNROLLING)
+    -fsanitize-ignorelist=tests/tools/sanitize.ignore -DYULE_POISON_SLACK
 SANITIZE_CFLAGS = -O2 -gline-tables-only $(SANITIZERS) -fprofile-instr-generate -fcoverage-mapping
 
 # The hosts are not instrumented, so the runtime is preloaded. Their leaks are not ours, and
