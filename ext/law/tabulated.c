@@ -1,6 +1,7 @@
 #include "law/tabulated.h"
 
 #include "law/tails.h"
+#include "numeric/simd.h"
 #include "numeric/special.h"
 
 #include <math.h>
