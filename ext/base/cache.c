@@ -120,7 +120,9 @@ static cache_entry *build_entry(yule_env *env, const yule_key *key, const void *
     }
     entry->host = env->host;
     const uint64_t mark = yule_mark(env);
-    entry->object = copy_key(env, entry, key) ? key->build(env, &entry->pool, recipe) : NULL;
+    if (copy_key(env, entry, key)) {
+        entry->object = key->build(env, &entry->pool, recipe == key ? &entry->key : recipe);
+    }
     yule_rewind(env, mark);
     if (entry->object == NULL || env->status != YULE_OK) {
         free_entry(env->host, entry);

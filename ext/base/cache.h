@@ -20,7 +20,8 @@ typedef struct yule_key {
     size_t size;
 } yule_key;
 
-/* The object for this key, built if need be. It stays until `env` is rewound or ended. */
+/* The object for this key, built if need be. It stays until `env` is rewound or ended.
+ * If the recipe is the key itself, the builder gets the cache's copy, and may point into it. */
 void *yule_cache_get(yule_env *env, const yule_key *key, const void *recipe);
 
 /* Drop every object that is not in use. */

@@ -76,12 +76,33 @@ typedef struct digit_run {
     size_t significant;
 } digit_run;
 
+/* The value of eight digits, from pairs, then fours, in the lanes of one word. False if some byte
+ * is no digit. */
+static inline bool scan_eight_digits(const char *text, uint64_t *value) {
+    const uint64_t each = 0x0101010101010101U;
+    const unsigned char *bytes = (const unsigned char *)text;
+    uint64_t lanes = bytes[0] | (uint64_t)bytes[1] << 8 | (uint64_t)bytes[2] << 16 |
+                     (uint64_t)bytes[3] << 24 | (uint64_t)bytes[4] << 32 |
+                     (uint64_t)bytes[5] << 40 | (uint64_t)bytes[6] << 48 | (uint64_t)bytes[7] << 56;
+    lanes ^= '0' * each;
+    if (((lanes | (lanes + 6 * each)) & 0xF0 * each) != 0) {
+        return false;
+    }
+    lanes = (lanes * 10 + (lanes >> 8)) & 0x00FF00FF00FF00FFU;
+    lanes = (lanes * 100 + (lanes >> 16)) & 0x0000FFFF0000FFFFU;
+    *value = (lanes * 10000 + (lanes >> 32)) & 0xFFFFFFFFU;
+    return true;
+}
+
 /* Returns where the digits that begin at `at` end. */
 static inline size_t scan_digit_run(const char *text, size_t size, size_t at, digit_run *run) {
     while (run->significant == 0 && at < size && text[at] == '0') {
         at++;
     }
     const size_t start = at;
+    for (uint64_t eight = 0; size - at >= 8 && scan_eight_digits(text + at, &eight); at += 8) {
+        run->word = run->word * 100000000 + eight;
+    }
     for (; at < size && is_decimal_digit(text[at]); at++) {
         run->word = run->word * 10 + (uint64_t)(text[at] - '0');
     }

@@ -2,6 +2,7 @@
 #include "sql/adapters.h"
 #include "sql/arguments.h"
 #include "sql/results.h"
+#include "sql/tree_argument.h"
 
 #include <string.h>
 
@@ -18,7 +19,9 @@ typedef struct function_cursor {
     sqlite3_vtab_cursor base;
     yule_env env;
     void *state;
-    sqlite3_value *inputs[MAX_HIDDEN];
+    sqlite3_value *inputs[MAX_HIDDEN]; /* copies, but for a tree, whose text the cache holds */
+    const yule_tree *tree;
+    bool tree_is_blob;
     sqlite3_int64 row;
     bool done;
 } function_cursor;
@@ -157,11 +160,14 @@ static bool read_inputs(function_cursor *cursor, yule_call *call, int given,
     const function_table *table = table_of(cursor);
     for (int input = 0; input < table->hidden; input++) {
         if (given & (1 << input)) {
-            cursor->inputs[input] = sqlite3_value_dup(*values++);
-            if (cursor->inputs[input] == NULL) {
+            sqlite3_value *value = *values++;
+            if (table->inputs[input] != YULE_TREE) {
+                value = cursor->inputs[input] = sqlite3_value_dup(value);
+            }
+            if (value == NULL) {
                 return yule_fail_memory(call->env);
             }
-            if (!yule_call_set(call, table->inputs[input], cursor->inputs[input])) {
+            if (!yule_call_set(call, table->inputs[input], value)) {
                 return false;
             }
         } else if (input < table->required) {
@@ -190,11 +196,24 @@ static int start_scan(sqlite3_vtab_cursor *base, int given, const char *unused, 
     if (cursor->state == NULL || !binding->table.open(&call, cursor->state)) {
         return cursor_status(cursor);
     }
-    return advance_cursor(base);
+    if (yule_has(&call, YULE_TREE)) {
+        cursor->tree_is_blob = sqlite3_value_type(call.values[YULE_TREE]) == SQLITE_BLOB;
+        cursor->tree = yule_tree_argument(&call);
+    }
+    return cursor->env.status == YULE_OK ? advance_cursor(base) : cursor_status(cursor);
 }
 
 static int is_scan_done(sqlite3_vtab_cursor *cursor) {
     return ((const function_cursor *)cursor)->done;
+}
+
+static void result_tree_source(const function_cursor *cursor, sqlite3_context *context) {
+    const yule_span source = cursor->tree->source;
+    if (cursor->tree_is_blob) {
+        sqlite3_result_blob(context, source.bytes, (int)source.size, SQLITE_TRANSIENT);
+    } else {
+        sqlite3_result_text(context, source.bytes, (int)source.size, SQLITE_TRANSIENT);
+    }
 }
 
 static int read_column(sqlite3_vtab_cursor *base, sqlite3_context *context, int column) {
@@ -202,6 +221,8 @@ static int read_column(sqlite3_vtab_cursor *base, sqlite3_context *context, int 
     const function_table *table = table_of(cursor);
     if (column < table->visible) {
         (void)table->handle->binding->table.column(&cursor->env, context, cursor->state, column);
+    } else if (table->inputs[column - table->visible] == YULE_TREE) {
+        result_tree_source(cursor, context);
     } else if (cursor->inputs[column - table->visible] != NULL) {
         sqlite3_result_value(context, cursor->inputs[column - table->visible]);
     } else {

@@ -112,7 +112,11 @@ static void *build_only_tree(yule_env *env, yule_pool *pool, const void *recipe)
         return NULL;
     }
     yule_tree *tree = yule_tree_file_next(&file, pool);
-    if (tree != NULL && seek_next_tree(&file)) {
+    if (tree == NULL) {
+        return NULL;
+    }
+    tree->source = (yule_span){key->bytes, key->size};
+    if (seek_next_tree(&file)) {
         (void)yule_scan_fail(&file.scanner, file.scanner.at,
                              "the text holds several trees; choose one, as in (SELECT newick FROM "
                              "yule_trees(...) WHERE id = 1)");

@@ -13,15 +13,48 @@ static const double most_rounding = 1e-2;
 
 enum { MOST_DECIMALS = 9 };
 
-static void measure_depths(yule_tree *tree) {
-    tree->height = 0;
+/* Unlike fmin() and fmax(), these need no call. */
+static double smaller_length(double a, double b) {
+    return a < b ? a : b;
+}
+
+static double larger_length(double a, double b) {
+    return a > b ? a : b;
+}
+
+/* The extremes of the paths from the root. */
+typedef struct path_extremes {
+    double shortest_branch, shallowest_tip, most_branches;
+} path_extremes;
+
+/* Depths, the height and the sums, in one pass. A branch above a share p of the tips adds
+ * length × p (1 - p) to the expected disparity. The branches of each path are counted in `ages`,
+ * which is free until the ages are known. */
+static path_extremes measure_paths(yule_tree *tree) {
+    static const double unless_tip[2] = {INFINITY, 0}; /* a table, as no predictor knows the tips */
+    const double n = tree->nodes[0].tips;
+    double *depths = tree->depths;
+    double *branches = tree->ages;
+    path_extremes extremes = {fmin(tree->nodes[0].length, INFINITY), INFINITY, 0};
+    double height = 0;
+    double total = 0;
+    double disparity = 0;
     for (int32_t i = 1; i < tree->count; i++) {
-        const yule_node *node = &tree->nodes[i];
-        tree->depths[i] = tree->depths[node->parent] + node->length;
-        if (node->first_child == YULE_NO_NODE && tree->depths[i] > tree->height) {
-            tree->height = tree->depths[i];
-        }
+        const yule_node node = tree->nodes[i];
+        const double away = unless_tip[node.first_child == YULE_NO_NODE];
+        depths[i] = depths[node.parent] + node.length;
+        branches[i] = branches[node.parent] + 1;
+        height = larger_length(height, depths[i] - away);
+        extremes = (path_extremes){smaller_length(extremes.shortest_branch, node.length),
+                                   smaller_length(extremes.shallowest_tip, depths[i] + away),
+                                   larger_length(extremes.most_branches, branches[i])};
+        total += node.length;
+        disparity += node.length * (node.tips * (n - node.tips));
     }
+    tree->height = height;
+    tree->total_length = total;
+    tree->expected_disparity = disparity / (n * n);
+    return extremes;
 }
 
 /* Returns whether any length changed. */
@@ -56,49 +89,28 @@ static double printed_unit(const yule_tree *tree) {
 }
 
 /* Each length is off by up to half a unit, so two paths of k branches differ by at most k units,
- * and 2 sqrt(k) units are five standard deviations. The branches are counted in `ages`, which is
- * free until the ages are known. */
-static void measure_rounding(yule_tree *tree) {
-    double *branches = tree->ages;
-    double most_branches = 0;
-    double shallowest = tree->height;
-    for (int32_t i = 1; i < tree->count; i++) {
-        branches[i] = branches[tree->nodes[i].parent] + 1;
-        most_branches = branches[i] > most_branches ? branches[i] : most_branches;
-        if (tree->nodes[i].first_child == YULE_NO_NODE && tree->depths[i] < shallowest) {
-            shallowest = tree->depths[i];
-        }
-    }
-    const double units = fmin(most_branches, 2 * sqrt(most_branches));
+ * and 2 sqrt(k) units are five standard deviations. */
+static void measure_rounding(yule_tree *tree, path_extremes extremes) {
+    const double units = fmin(extremes.most_branches, 2 * sqrt(extremes.most_branches));
     tree->rounding = fmin(fmax(units * printed_unit(tree), least_rounding * tree->height),
                           most_rounding * tree->height);
-    tree->is_ultrametric = tree->height - shallowest <= tree->rounding;
+    tree->is_ultrametric = tree->height - extremes.shallowest_tip <= tree->rounding;
 }
 
 /* A living tip has age 0, and a node the age that its longest path to a tip gives it. Unlike
- * height - depth, this keeps the rounding of distant branches out of a young clade's age. */
+ * height - depth, this keeps the rounding of distant branches out of a young clade's age.
+ * Backwards, each parent first hears from its last child. */
 static void measure_ages(yule_tree *tree) {
-    for (int32_t i = 0; i < tree->count; i++) {
-        const double gap = tree->height - tree->depths[i];
-        const bool is_tip = tree->nodes[i].first_child == YULE_NO_NODE;
-        tree->ages[i] = !is_tip ? -INFINITY : (gap > tree->rounding ? gap : 0);
-    }
+    double *ages = tree->ages;
     for (int32_t i = tree->count - 1; i > 0; i--) {
-        const double age = tree->ages[i] + tree->nodes[i].length;
-        double *parent_age = &tree->ages[tree->nodes[i].parent];
-        *parent_age = age > *parent_age ? age : *parent_age;
-    }
-}
-
-/* A branch above a share p of the tips adds length × p (1 - p) to the expected disparity. */
-static void measure_sums(yule_tree *tree) {
-    const double n = tree->nodes[0].tips;
-    for (int32_t i = 1; i < tree->count; i++) {
         const yule_node *node = &tree->nodes[i];
-        tree->total_length += node->length;
-        tree->expected_disparity += node->length * (node->tips * (n - node->tips));
+        const double gap = tree->height - tree->depths[i];
+        const double own[2] = {ages[i], gap > tree->rounding ? gap : 0};
+        const double so_far[2] = {ages[node->parent], -INFINITY};
+        ages[i] = own[node->first_child == YULE_NO_NODE];
+        ages[node->parent] =
+            larger_length(ages[i] + node->length, so_far[node->next_sibling == YULE_NO_NODE]);
     }
-    tree->expected_disparity /= n * n;
 }
 
 bool yule_tree_measure(yule_env *env, yule_pool *pool, yule_tree *tree) {
@@ -111,16 +123,15 @@ bool yule_tree_measure(yule_env *env, yule_pool *pool, yule_tree *tree) {
     if (!yule_work(env, tree->count)) {
         return false;
     }
-    measure_depths(tree);
-    if (clear_negative_noise(tree)) {
-        measure_depths(tree);
+    path_extremes extremes = measure_paths(tree);
+    if (extremes.shortest_branch <= 0 && clear_negative_noise(tree)) {
+        extremes = measure_paths(tree);
     }
-    measure_rounding(tree);
+    measure_rounding(tree, extremes);
     if (!yule_work(env, 10.0 * tree->count)) {
         return false;
     }
     measure_ages(tree);
-    measure_sums(tree);
     return true;
 }
 

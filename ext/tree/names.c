@@ -150,26 +150,49 @@ bool yule_names_reserve(yule_env *env, yule_pool *pool, yule_names *names, size_
     return true;
 }
 
-int32_t yule_names_add(yule_env *env, yule_pool *pool, yule_names *names, const char *name,
-                       int32_t number) {
-    const yule_span span = yule_span_of(name);
-    if (!yule_work(env, 100 + 4 * (double)span.size) ||
-        !yule_names_reserve(env, pool, names, names->count + 1)) {
-        return YULE_NO_NAME;
-    }
-    const uint32_t hash = hash_name(span);
-    yule_name_slot *slot = find_slot(names, span, hash);
+static int32_t enter_name(yule_names *names, yule_span name, uint32_t hash, int32_t number) {
+    yule_name_slot *slot = find_slot(names, name, hash);
     if (slot->name == NULL) {
-        *slot = (yule_name_slot){name, hash, number};
+        *slot = (yule_name_slot){name.bytes, hash, number};
         names->count++;
     }
     return slot->number;
 }
 
-void yule_names_prefetch(const yule_names *names, const char *name) {
-    if (names->capacity > 0) {
-        __builtin_prefetch(&names->slots[hash_name(yule_span_of(name)) & (names->capacity - 1)]);
+static double cost_of_name(yule_span name) {
+    return 100 + 4 * (double)name.size;
+}
+
+int32_t yule_names_add(yule_env *env, yule_pool *pool, yule_names *names, const char *name,
+                       int32_t number) {
+    const yule_span span = yule_span_of(name);
+    return yule_work(env, cost_of_name(span)) &&
+                   yule_names_reserve(env, pool, names, names->count + 1)
+               ? enter_name(names, span, hash_name(span), number)
+               : YULE_NO_NAME;
+}
+
+int32_t yule_names_add_batch(yule_env *env, yule_pool *pool, yule_names *names,
+                             const yule_name_batch *batch) {
+    yule_span spans[YULE_NAME_BATCH];
+    uint32_t hashes[YULE_NAME_BATCH];
+    double cost = 0;
+    if (!yule_names_reserve(env, pool, names, names->count + batch->count)) {
+        return YULE_NO_NAME;
     }
+    for (size_t i = 0; i < batch->count; i++) {
+        spans[i] = yule_span_of(batch->names[i]);
+        hashes[i] = hash_name(spans[i]);
+        cost += cost_of_name(spans[i]);
+        __builtin_prefetch(&names->slots[hashes[i] & (names->capacity - 1)]);
+    }
+    for (size_t i = 0; i < batch->count; i++) {
+        if (enter_name(names, spans[i], hashes[i], batch->numbers[i]) != batch->numbers[i]) {
+            return batch->numbers[i];
+        }
+    }
+    (void)yule_work(env, cost);
+    return YULE_NO_NAME;
 }
 
 int32_t yule_names_find(const yule_names *names, yule_span name) {

@@ -4,7 +4,7 @@
 
 #include "base/env.h"
 
-enum { YULE_NO_NAME = -1, YULE_MAX_LABEL_BYTES = 1 << 16 };
+enum { YULE_NO_NAME = -1, YULE_MAX_LABEL_BYTES = 1 << 16, YULE_NAME_BATCH = 32 };
 
 typedef struct yule_span {
     const char *bytes;
@@ -47,8 +47,16 @@ bool yule_names_reserve(yule_env *env, yule_pool *pool, yule_names *names, size_
 int32_t yule_names_add(yule_env *env, yule_pool *pool, yule_names *names, const char *name,
                        int32_t number);
 
-/* Start to fetch this name's place, since a large table is slow to reach. It changes nothing. */
-void yule_names_prefetch(const yule_names *names, const char *name);
+typedef struct yule_name_batch {
+    const char *names[YULE_NAME_BATCH];
+    int32_t numbers[YULE_NAME_BATCH];
+    size_t count;
+} yule_name_batch;
+
+/* The same for several names, whose places in a large table are fetched together. Returns the
+ * number given for the first that was there already; YULE_NO_NAME if none was, and on failure. */
+int32_t yule_names_add_batch(yule_env *env, yule_pool *pool, yule_names *names,
+                             const yule_name_batch *batch);
 
 int32_t yule_names_find(const yule_names *names, yule_span name);
 

@@ -10,8 +10,7 @@
 /* Past this, sums and squares of lengths could overflow. */
 static const double longest_branch = 1e100;
 
-/* How many nodes ahead the index of tips is prefetched. */
-enum { NEWICK_LOOKAHEAD = 16 };
+enum { COMMA_BLOCK = 128 };
 
 /* The first node of some kind, and where its label stands in the text. */
 typedef struct newick_witness {
@@ -34,6 +33,22 @@ static const char *find_or_end(const char *from, const char *end, char byte) {
     return found != NULL ? found : end;
 }
 
+/* The inner loop has a fixed length, so that compilers vectorise it. */
+static size_t count_commas(const char *at, const char *end) {
+    size_t commas = 0;
+    for (; end - at >= COMMA_BLOCK; at += COMMA_BLOCK) {
+        unsigned char in_block = 0;
+        for (int i = 0; i < COMMA_BLOCK; i++) {
+            in_block = (unsigned char)(in_block + (at[i] == ','));
+        }
+        commas += in_block;
+    }
+    for (; at < end; at++) {
+        commas += *at == ',';
+    }
+    return commas;
+}
+
 /* The nodes of a binary tree with as many commas outside comments, which spares the array its
  * growth. Quotes and nested comments may mislead it, at no cost but time. */
 static size_t guess_node_count(const yule_scanner *scanner) {
@@ -42,13 +57,10 @@ static size_t guess_node_count(const yule_scanner *scanner) {
     size_t commas = 0;
     while (at < end && yule_work(scanner->env, 20)) {
         const char *comment = find_or_end(at, end, '[');
-        while (commas < YULE_MAX_TIPS && (at = find_or_end(at, comment, ',')) < comment) {
-            commas++;
-            at++;
-        }
+        commas += count_commas(at, comment);
         at = find_or_end(comment, end, ']');
     }
-    return 2 * commas + 2;
+    return 2 * (commas < YULE_MAX_TIPS ? commas : YULE_MAX_TIPS) + 2;
 }
 
 static bool reserve_nodes(newick_parser *parser, size_t count) {
@@ -119,9 +131,9 @@ static void note_missing_length(newick_parser *parser, int32_t index, size_t at)
 static bool read_node_suffix(newick_parser *parser, int32_t index) {
     yule_scanner *scanner = parser->scanner;
     yule_node *node = &parser->tree->nodes[index];
-    (void)yule_scan_peek(scanner);
+    const int next = yule_scan_peek(scanner);
     const size_t at = scanner->at;
-    yule_span label = yule_scan_label(scanner);
+    yule_span label = next == ':' ? (yule_span){"", 0} : yule_scan_label(scanner);
     if (node->first_child == YULE_NO_NODE) {
         node->tips = 1;
         if (++parser->tips > YULE_MAX_TIPS) {
@@ -241,17 +253,18 @@ static bool check_nothing_lacks(const newick_parser *parser) {
 /* Returns the first tip whose name an earlier one has, if any. */
 static int32_t index_tips(yule_env *env, yule_pool *pool, yule_tree *tree) {
     (void)yule_names_reserve(env, pool, &tree->tip_index, (size_t)tree->nodes[0].tips);
-    for (int32_t i = 0; i < tree->count; i++) {
-        const yule_node *node = &tree->nodes[i];
-        if (i + NEWICK_LOOKAHEAD < tree->count && node[NEWICK_LOOKAHEAD].label != NULL) {
-            yule_names_prefetch(&tree->tip_index, node[NEWICK_LOOKAHEAD].label);
+    int32_t twin = YULE_NO_NAME;
+    for (int32_t i = 0; i < tree->count && twin == YULE_NO_NAME && env->status == YULE_OK;) {
+        yule_name_batch batch;
+        for (batch.count = 0; i < tree->count && batch.count < YULE_NAME_BATCH; i++) {
+            const yule_node *node = &tree->nodes[i];
+            batch.names[batch.count] = node->label;
+            batch.numbers[batch.count] = i;
+            batch.count += (node->first_child == YULE_NO_NODE) & (node->label != NULL);
         }
-        if (node->first_child == YULE_NO_NODE && node->label != NULL &&
-            yule_names_add(env, pool, &tree->tip_index, node->label, i) != i) {
-            return i;
-        }
+        twin = yule_names_add_batch(env, pool, &tree->tip_index, &batch);
     }
-    return YULE_NO_NODE;
+    return twin != YULE_NO_NAME ? twin : YULE_NO_NODE;
 }
 
 yule_tree *yule_newick_parse(yule_scanner *scanner, const yule_nexus *nexus, yule_pool *pool) {

@@ -24,6 +24,7 @@ typedef struct yule_tree {
     bool has_lengths;
 
     /* The reader fills in the rest. */
+    yule_span source; /* the text as given, if it came through yule_tree_read() */
     bool marked_unrooted;
     yule_names tip_index;    /* from a tip's label to its node */
     double *depths, *ages;   /* of each node; NULL without lengths */
