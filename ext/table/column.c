@@ -52,6 +52,9 @@ void yule_column_count(const yule_csv_options *options, yule_column *column, yul
             tally->sum[mark] += own.value;
             if (!other.valid || other.value == own.value) {
                 tally->largest[mark] = fmax(tally->largest[mark], fabs(own.value));
+            } else if (own.grouped &&
+                       (tally->least_doubtful == 0 || fabs(own.value) < tally->least_doubtful)) {
+                tally->least_doubtful = fabs(own.value);
             }
         }
     }
@@ -100,10 +103,13 @@ void yule_columns_settle(const yule_csv_options *options, int separator, yule_co
         const size_t mark = decimal == ',';
         column->decimal = decimal_marks[mark];
         column->trusts_decimals = decimal != YULE_MARK_DETECT || separator != ';';
-        /* Among small fractions, 1,234 is more likely a slip of the mark than a thousand. */
+        /* Among fractions a hundred times smaller, 1,234 is more likely a slip of the mark than a
+         * thousand. Between semicolons, points in other columns do not prove it a thousand. */
         const bool looks_like_slip =
             tally->only[1 - mark] > 0 ||
-            (tally->only[mark] > 0 && !tally->groups[mark] && tally->largest[mark] < 10);
+            (tally->only[mark] > 0
+                 ? !tally->groups[mark] && 100 * tally->largest[mark] < tally->least_doubtful
+                 : separator == ';' && decimal == '.');
         column->trusts_thousands = is_given || (decimal != YULE_MARK_DETECT && !looks_like_slip);
         if (holds_mostly_numbers(column)) {
             const bool is_real = tally->fractions[mark] || tally->only[1 - mark] > 0;

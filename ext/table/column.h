@@ -15,10 +15,11 @@ typedef enum yule_column_kind {
 /* Counts of a column's cells. Arrays are indexed by decimal mark: the point, then the comma. */
 typedef struct yule_column_tally {
     int64_t numbers, words, placeholders;
-    int64_t only[2];   /* numbers that can be read with this mark alone */
-    bool fractions[2]; /* read with it, some are not whole */
-    bool groups[2];    /* one of only[] has marks between its thousands */
-    double largest[2]; /* in magnitude, of those that cannot be read in two ways */
+    int64_t only[2];       /* numbers that can be read with this mark alone */
+    bool fractions[2];     /* read with it, some are not whole */
+    bool groups[2];        /* one of only[] has marks between its thousands */
+    double largest[2];     /* in magnitude, of those that cannot be read in two ways */
+    double least_doubtful; /* the smallest like 1,234 or 1.234, read as thousands; else 0 */
     double sum[2];
 } yule_column_tally;
 

@@ -8,7 +8,8 @@ enum { SAMPLED_RECORDS = 400, FIRST_YEAR = 1500, LAST_YEAR = 2200 };
 typedef struct record_shape {
     int64_t line;
     size_t count, extent, filled, numbers;
-    size_t names; /* cells that could be names; the first may be empty */
+    double serial; /* the whole number in the first cell, if a word follows; else 0 */
+    size_t names;  /* cells that could be names; the first may be empty */
     bool is_commented;
     bool starts_quoted;
     bool is_spaced;      /* a space follows each separator, as in a sentence */
@@ -29,6 +30,7 @@ typedef struct header_guess {
     bool is_data;      /* the line seems to be a row of data */
     bool is_plausible; /* the file seems to be a table of several columns */
     bool is_flawless;  /* and every row fits */
+    bool is_one_over;  /* every row has one cell more than the header */
     int64_t score;     /* rows that fit, less those that are too long */
 } header_guess;
 
@@ -54,6 +56,9 @@ static record_shape shape_of_record(const yule_records *records) {
         const bool is_whole = number.valid && number.whole;
         const bool is_number = yule_cell_is_number(cell);
         const bool is_year = is_whole && number.value >= FIRST_YEAR && number.value <= LAST_YEAR;
+        if (i == 0 && is_whole && !yule_cell_is_number(yule_record_cell(records, 1))) {
+            shape.serial = number.value;
+        }
         shape.numbers += is_number;
         shape.has_data |= is_number && !is_year;
         shape.names += !yule_cell_is_missing(cell) && !yule_cell_is_placeholder(cell);
@@ -103,11 +108,14 @@ static bool take_record_sample(yule_records *records, int64_t line, int separato
 }
 
 /* Whether every row below has one cell more than this header. With commas, numbers such as 1,5
- * that were not quoted would look the same. */
+ * that were not quoted would look the same, and with tabs a second tab typed in each row. Rows
+ * that begin with their own number and then a word settle it. */
 static bool has_row_names(const record_sample *sample, size_t header, int separator) {
     const record_shape *names = &sample->shapes[header];
     bool reaches_last = false;
     bool all_split = separator == ',' && !names->starts_quoted;
+    bool all_gapped = separator == '\t' && !names->starts_quoted;
+    bool all_numbered = sample->count > header + 2;
     for (size_t i = header + 1; i < sample->count; i++) {
         const record_shape *row = &sample->shapes[i];
         if (row->count != names->count + 1 ||
@@ -116,8 +124,11 @@ static bool has_row_names(const record_sample *sample, size_t header, int separa
         }
         reaches_last |= row->extent == row->count;
         all_split &= row->has_digit_pair;
+        all_gapped &= row->filled < row->extent;
+        all_numbered &= row->serial == (double)(i - header);
     }
-    return reaches_last && !all_split && names->filled == names->count;
+    return reaches_last && (all_numbered || !(all_split || all_gapped)) &&
+           names->filled == names->count;
 }
 
 static bool could_be_header(const record_sample *sample, size_t index) {
@@ -202,9 +213,11 @@ static header_guess guess_header(const yule_csv_options *options, const record_s
         at = options->header ? choose_header(sample, data, separator) : first_wide_record(sample);
     }
     const record_shape *shape = &sample->shapes[at];
-    header_guess guess = {.header = {.separator = separator, .line = shape->line},
-                          .is_data = options->header && !is_placed && shape->has_data};
+    header_guess guess = {
+        .header = {.separator = separator, .line = shape->line, .is_spaced = shape->is_spaced},
+        .is_data = options->header && !is_placed && shape->has_data};
     guess.header.row_names = options->header && has_row_names(sample, at, separator);
+    guess.is_one_over = options->header && has_row_names(sample, at, YULE_MARK_NONE);
     guess.header.padded = shape->count + guess.header.row_names;
     guess.header.width = options->header ? shape->extent + guess.header.row_names : shape->count;
     guess.header.row_padded = SIZE_MAX;
@@ -214,7 +227,8 @@ static header_guess guess_header(const yule_csv_options *options, const record_s
     for (size_t i = 0; i < sample->count; i++) {
         const record_shape *row = &sample->shapes[i];
         unsplit += row->count == 1 && !row->is_commented;
-        if (i == at || (i > at && (i >= data || data == sample->count))) {
+        const bool is_row = i >= data || data == sample->count || separator == YULE_MARK_GAP;
+        if (i == at || (i > at && is_row)) {
             const bool is_long = row->extent > guess.header.padded;
             guess.score += is_long ? -1 : i == at || row->count >= guess.header.width;
             scored++;
@@ -225,7 +239,7 @@ static header_guess guess_header(const yule_csv_options *options, const record_s
         }
     }
     const bool has_numbers = at < data && data < sample->count && !guess.is_data;
-    const bool is_split = separator == ' '
+    const bool is_split = separator == ' ' || separator == YULE_MARK_GAP
                               ? (has_numbers || !options->header) && 2 * guess.score > scored
                               : has_numbers || 2 * unsplit <= sample->count;
     guess.is_plausible =
@@ -274,6 +288,30 @@ static bool guess_separator(const yule_csv_options *options, yule_records *recor
     return true;
 }
 
+/* Columns that are aligned by hand may hold names with spaces, and have several tabs between them.
+ * That reading wins only if every row fits it as it stands, and no other does. One tab too many
+ * in every row could also mean row names and a missing value. */
+static bool guess_gaps(const yule_csv_options *options, yule_records *records, int64_t line,
+                       record_sample *sample, header_guess *best) {
+    const int rival = best->is_plausible ? best->header.separator : ' ';
+    const bool is_open = rival == ' ' ? !best->is_flawless || best->is_one_over
+                                      : rival == '\t' && !best->is_flawless && !best->is_one_over;
+    if (!is_open || options->fill) {
+        return true;
+    }
+    if (!take_record_sample(records, line, YULE_MARK_GAP, sample)) {
+        return false;
+    }
+    if (sample->count > 0) {
+        const header_guess guess = guess_header(options, sample, YULE_MARK_GAP);
+        if (guess.is_flawless && !guess.header.row_names &&
+            (!best->is_plausible || guess.header.line <= best->header.line)) {
+            *best = guess;
+        }
+    }
+    return true;
+}
+
 bool yule_header_find(const yule_csv_options *options, yule_records *records, yule_header *header) {
     yule_env *env = records->stream.env;
     record_sample sample = {.shapes = yule_take(env, SAMPLED_RECORDS, sizeof(record_shape))};
@@ -282,7 +320,8 @@ bool yule_header_find(const yule_csv_options *options, yule_records *records, yu
     header_guess best = {0};
     if (sample.shapes == NULL || !read_separator_hint(records, &line, &separator) ||
         (separator == YULE_MARK_DETECT &&
-         !guess_separator(options, records, line, &sample, &best))) {
+         !(guess_separator(options, records, line, &sample, &best) &&
+           guess_gaps(options, records, line, &sample, &best)))) {
         return false;
     }
     if (!best.is_plausible) {

@@ -10,6 +10,7 @@ typedef struct yule_header {
     size_t width;      /* the cells of a row, but for empty ones after the last name */
     size_t padded;     /* with those */
     size_t row_padded; /* or more, if every row ends in further empty cells */
+    bool is_spaced;    /* a space follows each separator */
     bool row_names; /* the header has no cell for the first column, as R's write.table() has it */
 } yule_header;
 

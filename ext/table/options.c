@@ -14,10 +14,10 @@ typedef struct csv_choice {
 /* An option that takes one of a few words. The list ends with one that has no word. */
 typedef struct csv_menu {
     const char *expected;
-    csv_choice choices[13];
+    csv_choice choices[14];
 } csv_menu;
 
-static const csv_menu csv_separators = {"',', ';', 'tab', '|', ':', 'space' or 'none'",
+static const csv_menu csv_separators = {"',', ';', 'tab', '|', ':', 'space', 'gap' or 'none'",
                                         {{",", ','},
                                          {"comma", ','},
                                          {";", ';'},
@@ -29,6 +29,7 @@ static const csv_menu csv_separators = {"',', ';', 'tab', '|', ':', 'space' or '
                                          {":", ':'},
                                          {" ", ' '},
                                          {"space", ' '},
+                                         {"gap", YULE_MARK_GAP},
                                          {"none", YULE_MARK_NONE}}};
 static const csv_menu csv_decimals = {"'.' or ','",
                                       {{".", '.'}, {"point", '.'}, {",", ','}, {"comma", ','}}};

@@ -4,8 +4,9 @@
 
 #include "table/stream.h"
 
-/* Besides a character, a mark can be these. Neither equals a byte or YULE_END_OF_FILE. */
-enum { YULE_MARK_DETECT = -2, YULE_MARK_NONE = -3 };
+/* Besides a character, a mark can be these. None equals a byte or YULE_END_OF_FILE.
+ * A gap is a run of blanks other than one space, as between columns that are aligned by hand. */
+enum { YULE_MARK_DETECT = -2, YULE_MARK_NONE = -3, YULE_MARK_GAP = -4 };
 
 typedef struct yule_words {
     const char **items;

@@ -13,9 +13,13 @@ static bool is_line_end(int byte) {
     return byte == '\n' || byte == '\r' || byte == YULE_END_OF_FILE;
 }
 
+static bool splits_at_blanks(const yule_records *records) {
+    return records->separator == ' ' || records->separator == YULE_MARK_GAP;
+}
+
 static bool is_cell_end(const yule_records *records) {
     return is_line_end(records->ahead) || records->ahead == records->separator ||
-           (records->ahead == '\t' && records->separator == ' ');
+           (records->ahead == '\t' && splits_at_blanks(records));
 }
 
 /* After a failure the file seems to end, which stops every loop here. */
@@ -108,15 +112,16 @@ static bool read_quoted_cell(yule_records *records) {
         keep_byte(records, byte);
     }
     const size_t end = records->size;
-    for (; records->ahead == ' ' && records->separator != ' '; pass_byte(records)) {
+    for (; records->ahead == ' ' && !splits_at_blanks(records); pass_byte(records)) {
         keep_byte(records, ' ');
     }
+    const bool ends_cell = is_cell_end(records) || records->ahead == ' ';
     if (records->next_line != first_line &&
-        (!is_cell_end(records) ||
+        (!ends_cell ||
          (is_lone_quote && memchr(records->bytes + start, records->separator, end - start)))) {
         return refuse_open_quote(records);
     }
-    if (is_cell_end(records)) {
+    if (ends_cell) {
         return true;
     }
     const size_t size = records->size;
@@ -171,6 +176,10 @@ static bool read_cell(yule_records *records) {
     const size_t start = records->size;
     const bool quoted = records->ahead == records->quote && read_quoted_cell(records);
     for (; !is_cell_end(records); pass_byte(records)) {
+        if (records->separator == YULE_MARK_GAP && records->ahead == ' ' &&
+            (quoted || (records->size > start && records->bytes[records->size - 1] == ' '))) {
+            break;
+        }
         keep_byte(records, records->ahead);
     }
     return finish_cell(records, start, quoted);
@@ -186,7 +195,7 @@ static bool read_record(yule_records *records) {
             pass_byte(records);
             records->spaced += records->ahead == ' ';
             pass_cell_blanks(records);
-            more = records->separator != ' ' || !is_line_end(records->ahead);
+            more = !splits_at_blanks(records) || !is_line_end(records->ahead);
         }
     }
     pass_line(records);

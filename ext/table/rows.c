@@ -16,16 +16,25 @@ static bool is_comment_row(const yule_body *body, const yule_records *records) {
             records->extent > body->header.padded);
 }
 
+/* SD and the like could be codes, so they count only below another summary. */
 static bool is_summary_row(const yule_body *body, const yule_records *records) {
     static const char *const labels[] = {"total", "totals",  "grand total", "sum",
                                          "mean",  "average", "median",      NULL};
+    static const char *const sequels[] = {
+        "sd",       "s.d.", "stdev",          "standard deviation",
+        "se",       "s.e.", "standard error", "var",
+        "variance", "min",  "minimum",        "max",
+        "maximum",  "n",    "count",          NULL};
     yule_cell label = yule_row_label(records);
     label.size -= label.bytes[label.size - 1] == ':';
-    return body->header.width > 1 && yule_cell_spells_any(label, labels) &&
+    return body->header.width > 1 &&
+           (yule_cell_spells_any(label, labels) ||
+            (body->has_summary && yule_cell_spells_any(label, sequels))) &&
            yule_record_numbers(records) > 0;
 }
 
-/* A footnote, the end of a Markdown fence, or one cell that stands apart from the table. */
+/* A footnote, the end of a Markdown fence, or one cell or one sentence that stands apart from the
+ * table. */
 static bool is_note_row(const yule_body *body, const yule_records *records, bool is_apart) {
     static const char *const openings[] = {"note:", "notes:", "note.", "source:", "sources:"};
     const yule_cell label = records->cells[0];
@@ -40,7 +49,10 @@ static bool is_note_row(const yule_body *body, const yule_records *records, bool
             return true;
         }
     }
-    return (is_apart && records->count == 1) ||
+    const bool is_sentence =
+        records->count < body->header.width && records->spaced + 1 == records->count &&
+        memchr(label.bytes, ' ', label.size) != NULL && !body->header.is_spaced;
+    return (is_apart && (records->count == 1 || is_sentence)) ||
            (yule_cell_begins(label, "*") &&
             (records->filled == 1 || records->count < body->header.width));
 }
@@ -101,9 +113,11 @@ static bool check_row_width(const yule_csv_options *options, const yule_header *
         return yule_fail(env,
                          "line %.0f, column %.0f: the row has %.0f cells and line %.0f has %.0f; "
                          "put quotes around a name or number that holds the separator, or give "
-                         "separator= or skip= if the header was misread",
+                         "separator= or skip= if the header was misread%s",
                          (double)records->line, (double)header->width + 1, (double)records->count,
-                         (double)header->line, (double)header->padded);
+                         (double)header->line, (double)header->padded,
+                         header->separator == '\t' ? "; separator=gap reads several tabs as one"
+                                                   : "");
     }
     return true;
 }
