@@ -14,7 +14,7 @@ WITH
     families AS MATERIALIZED (
         SELECT Family3 AS family, count(*) AS measured,
                yule_disparity(Mass, 'transform', 'ln') AS disparity,
-               yule_sigma2_reml((SELECT * FROM tree), Species3, ln(Mass)) AS resolved
+               yule_sigma2_reml((SELECT * FROM tree), Species3, Mass, 'transform', 'ln') AS resolved
         FROM yule_avonet
         WHERE Species3 IN tips AND Family3 IN (SELECT family FROM yule_bird_rates)
         GROUP BY family HAVING measured > 1),

@@ -37,8 +37,19 @@ UPDATE yule_rates SET
     measured = iif(upper(trim(measured)) IN missing, NULL, measured),
     category = iif(upper(trim(category)) IN missing, NULL, category);
 DELETE FROM yule_rates WHERE coalesce(nullif(trim(clade), ''), richness, age, disparity) IS NULL;
+
+-- A row of totals is known by its first word. One called "All ..." or nothing must also add up.
+WITH
+    named AS (SELECT rowid AS id, richness,
+                     lower(replace(coalesce(trim(clade), ''), ':', ' ')) || ' ' AS name
+              FROM yule_rates),
+    totals AS MATERIALIZED (
+        SELECT id FROM named
+        WHERE substr(name, 1, instr(name, ' ') - 1) IN ('total', 'totals', 'subtotal', 'sum')
+           OR substr(name, 1, instr(name, ' ') - 1) IN ('', 'all', 'overall', 'grand')
+              AND 2 * richness = (SELECT sum(richness) FROM yule_rates HAVING count(*) > 2))
 UPDATE yule_rates SET measured = coalesce(measured, richness), note = coalesce(note, CASE
-    WHEN lower(trim(clade, ' :')) IN ('total', 'totals', 'sum') THEN 'a row of totals'
+    WHEN rowid IN totals THEN 'a row of totals'
     WHEN richness IS NULL THEN 'no richness'
     WHEN richness = 1 AND (age = 0 OR lower(@start) IN ('crown', '2')) THEN 'one species'
     WHEN age IS NULL THEN 'no age'

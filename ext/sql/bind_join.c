@@ -4,6 +4,7 @@
 #include "sql/arguments.h"
 #include "sql/registry.h"
 #include "sql/results.h"
+#include "sql/rows.h"
 #include "sql/tree_argument.h"
 #include "tree/measure.h"
 #include "tree/subtree.h"
@@ -19,6 +20,7 @@ typedef struct species_join {
     const char **unmatched;
     size_t match_count, match_capacity, unmatched_count, unmatched_capacity;
     yule_strings strings;
+    yule_constant transform;
 } species_join;
 
 /* A name as UTF-8, with no blanks around it. */
@@ -65,7 +67,9 @@ static bool join_step(const yule_call *call, void *state) {
     yule_env *env = call->env;
     species_join *join = state;
     yule_span name;
+    double value = 0;
     if (!join_same_tree(call, join) ||
+        !yule_constant_keep(call, YULE_TRANSFORM, &join->transform) ||
         !read_taxon_name(env, YULE_SPECIES, call->values[YULE_SPECIES], &name)) {
         return false;
     }
@@ -73,13 +77,16 @@ static bool join_step(const yule_call *call, void *state) {
     if (tip == YULE_NO_NAME) {
         return name.size == 0 || add_unmatched(env, join, name);
     }
+    if (!yule_call_trait(call, &value)) {
+        return false;
+    }
     yule_match *matches = yule_grow(env, join->matches, &join->match_capacity,
                                     join->match_count + 1, sizeof *matches);
     if (matches == NULL) {
         return false;
     }
     join->matches = matches;
-    matches[join->match_count++] = (yule_match){tip, yule_real(call, YULE_VALUE)};
+    matches[join->match_count++] = (yule_match){tip, value};
     return true;
 }
 
@@ -195,6 +202,7 @@ const yule_binding yule_join_bindings[] = {
      .state_size = sizeof(yule_taxonomy)},
     {.name = "yule_sigma2_reml",
      .arguments = {YULE_TREE, YULE_SPECIES, YULE_VALUE},
+     .options = {YULE_TRANSFORM},
      .summary = "The Brownian rate on a tree with branch lengths, by restricted maximum "
                 "likelihood, from the species that are in the tree. NULL if fewer than two are.",
      .example = "SELECT yule_sigma2_reml('((A:1,B:1):2,C:3);', column1, column2)\n"

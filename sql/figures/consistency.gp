@@ -5,7 +5,8 @@ width = 1000
 height = 860
 load ARG0[1:strlen(ARG0) - strlen("consistency.gp")]."style.gp"
 
-set multiplot layout 4, 4 title "The paper's estimates of σ² = 1 against the number of species"
+set multiplot layout 4, 4 \
+    title "The paper's estimates of σ² = 1 against the number of species, clipped at 0.1 and 10"
 set logscale y
 set xrange [2.4:12.6]
 set yrange [0.09:11]
