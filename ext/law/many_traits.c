@@ -122,7 +122,8 @@ static bool fit_factor(yule_env *env, const log_lattice *expected, double weight
 
 /* Add `mass` times the density of log W around the middle of `density`, where
  * W = 1 + scale·(Gamma(shape) − shape). */
-static void add_factor(double mass, double shape, double scale, double step, double *density) {
+static void add_gamma_factor(double mass, double shape, double scale, double step,
+                             double *density) {
     for (int j = -FACTOR_STEPS; j <= FACTOR_STEPS; j++) {
         const double gamma = shape + expm1(j * step) / scale;
         if (gamma > 0) {
@@ -171,7 +172,7 @@ bool yule_many_traits_table(yule_env *env, const yule_law laws[3], double traits
             factor_variance(&factor, expected.first + (double)j * step) - step * step / 12;
         const double shape =
             fmin(fmax(1 / (skewing * skewing * variance), traits / 2), 1 / variance);
-        add_factor(expected.masses[j], shape, sqrt(variance / shape), step, density + j);
+        add_gamma_factor(expected.masses[j], shape, sqrt(variance / shape), step, density + j);
         if (!yule_work(env, 200 * FACTOR_STEPS)) {
             return false;
         }

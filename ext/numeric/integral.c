@@ -27,16 +27,19 @@ static const double *kronrod_point(int i) {
 static bool sum_panel(yule_env *env, yule_function f, double low, double high,
                       integral_panel *panel) {
     const double radius = (high - low) / 2;
-    double values[KRONROD_POINTS];
     *panel = (integral_panel){low, high, -INFINITY, 0, 0};
-    for (int i = 0; i < KRONROD_POINTS && radius > 0; i++) {
+    if (!(radius > 0)) {
+        return true;
+    }
+    double values[KRONROD_POINTS];
+    for (int i = 0; i < KRONROD_POINTS; i++) {
         const double inset = radius * (1 - kronrod_point(i)[0]);
         if (!f.evaluate(env, f.state, i < KRONROD_SIDE ? low + inset : high - inset, &values[i])) {
             return false;
         }
         panel->level = values[i] > panel->level ? values[i] : panel->level;
     }
-    if (radius > 0 && panel->level > -INFINITY) {
+    if (panel->level > -INFINITY) {
         for (int i = 0; i < KRONROD_POINTS; i++) {
             const double height = exp(values[i] - panel->level);
             panel->sum += kronrod_point(i)[1] * height;
@@ -76,7 +79,7 @@ bool yule_log_integral(yule_env *env, yule_function f, const double *breaks, siz
             return false;
         }
     }
-    for (; count < YULE_INTEGRAL_PANELS; count++) {
+    for (; count > 0 && count < YULE_INTEGRAL_PANELS; count++) {
         size_t worst = 0;
         const integral_panel whole = join_panels(panels, count, &worst);
         if (whole.error <= tolerance * whole.sum) {

@@ -25,13 +25,13 @@ ifeq ($(shell command -v micromamba),)
 else
 	@test -d $(NEWEST) || micromamba create -q -y -p $(NEWEST) --override-channels -c conda-forge sqlite
 	@$(NEWEST)/bin/sqlite3 :memory: "SELECT 'SQLite ' || sqlite_version()"
-	@$(call test_in_shell,newest,$(NEWEST)/bin/sqlite3,$(EXTENSION),reference docs ctrl-c)
+	+@$(call test_in_shell,newest,$(NEWEST)/bin/sqlite3,$(EXTENSION),reference docs ctrl-c)
 endif
 
 # The usual build, on an emulated processor that has nothing beyond the first x86-64.
 test-old-x86: $(EXTENSION)
 	@$(NEED) qemu-user
-	@$(call test_in_shell,old-x86,qemu-x86_64 -cpu qemu64 $$(command -v sqlite3),$(EXTENSION),reference)
+	+@$(call test_in_shell,old-x86,qemu-x86_64 -cpu qemu64 $$(command -v sqlite3),$(EXTENSION),reference)
 
 # A cross-compiler must not see the system's other headers.
 build/include/sqlite3ext.h: | toolchain
@@ -52,21 +52,21 @@ build/aarch64/sqlite3 build/musl/sqlite3 build/windows/sqlite3.exe: | testfixtur
 
 test-aarch64: $(EXTENSION) build/include/sqlite3ext.h
 	@$(NEED) gcc-aarch64-linux-gnu libc6-dev-arm64-cross qemu-user
-	@$(call cross_build,aarch64)
+	+@$(call cross_build,aarch64)
 	@$(MAKE) -s build/aarch64/sqlite3
-	@$(call test_in_shell,aarch64,qemu-aarch64 -L /usr/aarch64-linux-gnu \
+	+@$(call test_in_shell,aarch64,qemu-aarch64 -L /usr/aarch64-linux-gnu \
 	    $(CURDIR)/build/aarch64/sqlite3,build/aarch64/yule.so,reference)
 
 test-musl: $(EXTENSION) build/include/sqlite3ext.h
 	@$(NEED) musl-tools
-	@$(call cross_build,musl)
+	+@$(call cross_build,musl)
 	@$(MAKE) -s build/musl/sqlite3
-	@$(call test_in_shell,musl,$(CURDIR)/build/musl/sqlite3,build/musl/yule.so,reference)
+	+@$(call test_in_shell,musl,$(CURDIR)/build/musl/sqlite3,build/musl/yule.so,reference)
 
 # It must export only the entry point, and need no library that Windows lacks.
 windows: build/include/sqlite3ext.h
 	@$(NEED) gcc-mingw-w64-x86-64-win32
-	@$(call cross_build,windows) SYSTEM=Windows
+	+@$(call cross_build,windows) SYSTEM=Windows
 	@x86_64-w64-mingw32-objdump --private-headers build/windows/yule.dll | \
 	    sed -n -e 's/.*DLL Name: //p' -e '/Ordinal.Name Pointer. Table/,/^$$/s/^\t.* //p' | \
 	    LC_ALL=C sort | xargs | tee /dev/stderr | grep -qx 'KERNEL32.dll msvcrt.dll sqlite3_yule_init'
@@ -76,4 +76,4 @@ test-windows: export WINEDEBUG = -all
 test-windows: $(EXTENSION) windows
 	@$(NEED) wine wine64
 	@$(MAKE) -s build/windows/sqlite3.exe
-	@$(call test_in_shell,windows,wine $(CURDIR)/build/windows/sqlite3.exe,build/windows/yule.dll,reference)
+	+@$(call test_in_shell,windows,wine $(CURDIR)/build/windows/sqlite3.exe,build/windows/yule.dll,reference)
