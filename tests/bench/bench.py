@@ -17,6 +17,7 @@ from workloads import DRAWS, NAMED, REFERENCE, SIMULATION, TARGETS
 MB = 1 << 20
 MOST_PEAK = 256 * MB
 MOST_CACHED = 64 * MB
+TARGETS_REFERENCE = 0.05  # seconds: the reference query on the machine that the targets are for
 KERNELS = ["portable", "avx2", "avx512"]
 
 
@@ -86,18 +87,22 @@ class Report:
         if workload.needs_birds and not self.options.birds:
             return [workload.title, "skipped: give BIRDS=folder"]
         measure = self.runner.measure(workload)
+        rows = REFERENCE.rows if workload.per_row else 1
+        seconds = unit_seconds(workload, measure)
+        ratio = seconds / self.reference * rows
+        most_ratio = workload.target and workload.target / TARGETS_REFERENCE * rows
         misses = [what for what, missed in [
-            ("time", workload.target and unit_seconds(workload, measure) > workload.target),
+            ("time", workload.target and seconds > workload.target),
+            ("ratio", most_ratio and ratio > most_ratio),
             ("peak", measure.peak > MOST_PEAK), ("cache", measure.cached > MOST_CACHED)] if missed]
         return [workload.title, unit_duration(workload, measure),
                 duration(workload.target) if workload.target else "none",
-                figure(unit_seconds(workload, measure) / self.reference
-                       * (REFERENCE.rows if workload.per_row else 1)),
+                figure(ratio), figure(most_ratio) if most_ratio else "none",
                 megabytes(measure.peak), megabytes(measure.cached), ", ".join(misses)]
 
     def targets(self):
-        self.table(["work", "CPU time", "target", "ratio", "peak", "cached", "missed"], TARGETS,
-                   self.target_cells)
+        self.table(["work", "CPU time", "target", "ratio", "target ratio", "peak", "cached",
+                    "missed"], TARGETS, self.target_cells)
 
     def kernel_cells(self, workload):
         present = KERNELS[:KERNELS.index(self.kernel) + 1]
