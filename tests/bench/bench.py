@@ -18,6 +18,7 @@ MB = 1 << 20
 MOST_PEAK = 256 * MB
 MOST_CACHED = 64 * MB
 TARGETS_REFERENCE = 0.05  # seconds: the reference query on the machine that the targets are for
+REFERENCE_ROUNDS = 10  # a slow spell in the reference would flatter every ratio
 KERNELS = ["portable", "avx2", "avx512"]
 
 
@@ -62,7 +63,8 @@ class Report:
         self.failed = False
         versions = self.runner.shell("SELECT sqlite_version(), yule_kernel();")
         sqlite, self.kernel = versions.lines[0].split("|")
-        self.reference = self.runner.measure(REFERENCE).seconds
+        self.reference = min(self.runner.measure(REFERENCE).seconds
+                             for _ in range(REFERENCE_ROUNDS))
         print(f"{processor()}, {self.kernel} kernels, SQLite {sqlite}. "
               f"{REFERENCE.title} took {duration(self.reference)}.")
 
