@@ -108,9 +108,8 @@ static bool copy_key(yule_env *env, cache_entry *entry, const yule_key *key) {
     if (key->size == 0) {
         return true;
     }
-    void *copy = yule_pool_take(env, &entry->pool, key->size, 1);
-    entry->key.bytes = copy != NULL ? memcpy(copy, key->bytes, key->size) : NULL;
-    return copy != NULL;
+    entry->key.bytes = yule_pool_copy(env, &entry->pool, key->bytes, key->size, 1);
+    return entry->key.bytes != NULL;
 }
 
 static cache_entry *build_entry(yule_env *env, const yule_key *key, const void *recipe) {

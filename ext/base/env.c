@@ -130,6 +130,11 @@ void *yule_pool_take(yule_env *env, yule_pool *pool, size_t count, size_t size) 
     return block + 1;
 }
 
+void *yule_pool_copy(yule_env *env, yule_pool *pool, const void *items, size_t count, size_t size) {
+    void *copy = yule_pool_take(env, pool, count, size);
+    return copy != NULL ? memcpy(copy, items, count * size) : NULL;
+}
+
 void *yule_pool_grow(yule_env *env, yule_pool *pool, void *array, size_t *capacity, size_t needed,
                      size_t size) {
     if (array != NULL && needed <= *capacity) {

@@ -67,6 +67,9 @@ bool yule_zero(yule_env *env, void *memory, size_t size);
 /* count items, zeroed by yule_zero(), aligned for any vector, owned by the pool. */
 void *yule_pool_take(yule_env *env, yule_pool *pool, size_t count, size_t size);
 
+/* The same, filled with a copy of these items. */
+void *yule_pool_copy(yule_env *env, yule_pool *pool, const void *items, size_t count, size_t size);
+
 /* Make room for `needed` items in an array that is NULL or came from this pool, doubling as it
  * grows. Returns the array, which may have moved; on failure NULL, and the old one stays. */
 void *yule_pool_grow(yule_env *env, yule_pool *pool, void *array, size_t *capacity, size_t needed,

@@ -6,7 +6,6 @@
 #include "numeric/special.h"
 
 #include <math.h>
-#include <string.h>
 
 enum { PANEL_NODES = 8, FIELD_ROWS = 2 * PANEL_NODES, BLOCK_VECTORS = 8, RUNG_STENCIL = 8 };
 
@@ -210,16 +209,12 @@ static bool begin_table(yule_env *env, yule_pool *pool, const diffusion_solver *
         first++;
     }
     table->panel_count = solver->grid.panel_count - first;
-    table->panels = yule_pool_take(env, pool, table->panel_count, sizeof *table->panels);
-    table->places = yule_pool_take(env, pool, 1, sizeof solver->places);
+    table->panels = yule_pool_copy(env, pool, solver->grid.panels + first, table->panel_count,
+                                   sizeof *table->panels);
+    table->places = yule_pool_copy(env, pool, solver->places, 1, sizeof solver->places);
     table->values = yule_pool_take(env, pool, (table->panel_count - 1) * PANEL_NODES + 1,
                                    table->rung_count * sizeof *table->values);
-    if (table->panels == NULL || table->places == NULL || table->values == NULL) {
-        return false;
-    }
-    memcpy(table->panels, solver->grid.panels + first, table->panel_count * sizeof *table->panels);
-    memcpy(table->places, solver->places, sizeof solver->places);
-    return true;
+    return table->panels != NULL && table->places != NULL && table->values != NULL;
 }
 
 bool yule_diffusion_solve(yule_env *env, yule_pool *pool, const yule_diffusion *problem,

@@ -11,7 +11,6 @@
 
 #include <float.h>
 #include <math.h>
-#include <string.h>
 
 enum { FEW_TREE_SPLITS = 6, FEW_ARRAY_SPLITS = 12, FEW_SLICE_STEPS = 3 };
 
@@ -122,12 +121,9 @@ static bool keep_clade(yule_env *env, const yule_clade *clade, expected_state *s
     } else if (clade->kind == YULE_CLADE_TOPOLOGY && is_star(clade->tree)) {
         tilts->clade.kind = YULE_CLADE_COUNT;
     } else if (clade->kind == YULE_CLADE_TOPOLOGY) {
-        char *text = yule_pool_take(env, tilts->pool, clade->size, 1);
-        if (text == NULL) {
-            return false;
-        }
-        tilts->clade.text = memcpy(text, clade->text, clade->size);
+        tilts->clade.text = yule_pool_copy(env, tilts->pool, clade->text, clade->size, 1);
         tilts->clade.size = clade->size;
+        return tilts->clade.text != NULL;
     }
     return true;
 }

@@ -30,23 +30,10 @@ static double shifted_legendre(int degree, double x) {
 }
 
 static void set_radau_slopes(yule_radau *radau) {
-    double products[YULE_RADAU_STAGES + 1];
-    for (int i = 0; i <= YULE_RADAU_STAGES; i++) {
-        products[i] = 1;
-        for (int j = 0; j <= YULE_RADAU_STAGES; j++) {
-            products[i] *= i == j ? 1 : radau_points[i] - radau_points[j];
-        }
-    }
-    for (int i = 1; i <= YULE_RADAU_STAGES; i++) {
-        double *row = radau->slopes[i - 1];
-        radau->nodes[i - 1] = radau_points[i];
-        for (int j = 0; j <= YULE_RADAU_STAGES; j++) {
-            if (j != i) {
-                row[j] = products[i] / products[j] / (radau_points[i] - radau_points[j]);
-                row[i] -= row[j];
-            }
-        }
-    }
+    double slopes[(YULE_RADAU_STAGES + 1) * (YULE_RADAU_STAGES + 1)];
+    yule_lagrange_slopes(YULE_RADAU_STAGES + 1, radau_points, slopes);
+    memcpy(radau->nodes, radau_points + 1, sizeof radau->nodes);
+    memcpy(radau->slopes, slopes + YULE_RADAU_STAGES + 1, sizeof radau->slopes);
 }
 
 static void set_radau_terms(yule_radau *radau) {
@@ -67,12 +54,6 @@ static void set_radau_terms(yule_radau *radau) {
     }
 }
 
-static void *keep_array(yule_env *env, yule_pool *pool, const void *array, size_t count,
-                        size_t size) {
-    void *kept = yule_pool_take(env, pool, count, size);
-    return kept != NULL ? memcpy(kept, array, count * size) : NULL;
-}
-
 /* Copy the states up to the root from scratch memory into the pool. */
 static bool keep_plan(yule_env *env, yule_pool *pool, const yule_plan *plan, const double *rates,
                       yule_recursion *recursion) {
@@ -82,9 +63,9 @@ static bool keep_plan(yule_env *env, yule_pool *pool, const yule_plan *plan, con
                         .split_count = root.first_split + root.split_count,
                         .root = plan->root,
                         .sampling_error = plan->sampling_error};
-    kept->states = keep_array(env, pool, plan->states, kept->state_count, sizeof *kept->states);
-    kept->splits = keep_array(env, pool, plan->splits, kept->split_count, sizeof *kept->splits);
-    recursion->rates = keep_array(env, pool, rates, kept->state_count, sizeof *rates);
+    kept->states = yule_pool_copy(env, pool, plan->states, kept->state_count, sizeof *kept->states);
+    kept->splits = yule_pool_copy(env, pool, plan->splits, kept->split_count, sizeof *kept->splits);
+    recursion->rates = yule_pool_copy(env, pool, rates, kept->state_count, sizeof *rates);
     return kept->states != NULL && kept->splits != NULL && recursion->rates != NULL;
 }
 

@@ -166,16 +166,12 @@ static bool choose_recursion(yule_env *env, yule_tilts *tilts, const yule_tilted
 
 static yule_window *keep_window(yule_env *env, yule_pool *pool, const yule_window *draft,
                                 const double *edges) {
-    yule_window *window = yule_pool_take(env, pool, 1, sizeof *window);
-    window_term *terms = yule_pool_take(env, pool, draft->count, sizeof *terms);
+    yule_window *window = yule_pool_copy(env, pool, draft, 1, sizeof *window);
+    window_term *terms = yule_pool_copy(env, pool, draft->terms, draft->count, sizeof *terms);
     if (window == NULL || terms == NULL) {
         return NULL;
     }
-    *window = *draft;
     window->terms = terms;
-    for (size_t i = 0; i < draft->count; i++) {
-        terms[i] = draft->terms[i];
-    }
     for (int i = 0; i < WINDOW_QUANTITIES; i++) {
         window_view *view = &window->views[i];
         const yule_curve_recipe recipe = {.f = {evaluate_view, view},

@@ -2,8 +2,6 @@
 
 #include "base/cache.h"
 
-#include <string.h>
-
 /* A tile spans a factor of 4 in age. In tips they end at 4, 64, 256 and 1024; larger clades
  * are too few to share one, and more traits need a grid of their own. */
 enum { TILE_AGE_RATIO = 4, TILE_TIPS_RATIO = 4, MOST_TILED_TIPS = 1024, MOST_TILED_TRAITS = 2 };
@@ -75,12 +73,6 @@ typedef struct tile_plan {
     size_t rung_count;
 } tile_plan;
 
-static void *pool_copy(yule_env *env, yule_pool *pool, const void *items, size_t count,
-                       size_t size) {
-    void *copy = yule_pool_take(env, pool, count, size);
-    return copy != NULL ? memcpy(copy, items, count * size) : NULL;
-}
-
 static size_t rungs_through(const yule_rung *rungs, size_t count, double tips) {
     size_t through = 0;
     while (through < count && rungs[through].tips <= tips) {
@@ -103,9 +95,12 @@ static void *build_tile_plan(yule_env *env, yule_pool *pool, const void *recipe)
     const size_t below = rungs_through(ladder.rungs, ladder.count, problem->fewest_tips);
     const size_t first = below > RUNGS_BEYOND ? below - RUNGS_BEYOND : 1;
     tile->rung_count = ladder.count - first;
-    tile->rungs = pool_copy(env, pool, ladder.rungs + first, tile->rung_count, sizeof *tile->rungs);
-    tile->plan.states = pool_copy(env, pool, plan.states, plan.state_count, sizeof *plan.states);
-    tile->plan.splits = pool_copy(env, pool, plan.splits, plan.split_count, sizeof *plan.splits);
+    tile->rungs =
+        yule_pool_copy(env, pool, ladder.rungs + first, tile->rung_count, sizeof *tile->rungs);
+    tile->plan.states =
+        yule_pool_copy(env, pool, plan.states, plan.state_count, sizeof *plan.states);
+    tile->plan.splits =
+        yule_pool_copy(env, pool, plan.splits, plan.split_count, sizeof *plan.splits);
     return env->status == YULE_OK ? tile : NULL;
 }
 
@@ -139,7 +134,7 @@ static bool extend_column(yule_env *env, const yule_observed_transform *transfor
     count += tips > YULE_DENSE_TIPS ? RUNGS_BEYOND : 0;
     count = count < tile->rung_count ? count : tile->rung_count;
     yule_diffusion_table table = {.crown = transform->crown, .rung_count = count};
-    table.rungs = pool_copy(env, column->pool, tile->rungs, count, sizeof *tile->rungs);
+    table.rungs = yule_pool_copy(env, column->pool, tile->rungs, count, sizeof *tile->rungs);
     if (table.rungs == NULL ||
         !yule_diffusion_solve(env, column->pool, problem, &tile->plan, &table)) {
         return false;

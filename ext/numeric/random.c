@@ -55,10 +55,6 @@ double yule_random_uniform(yule_random *random) {
     return (double)(int64_t)((yule_random_bits(random) >> 11) | 1) * 0x1p-53;
 }
 
-double yule_random_exponential(yule_random *random) {
-    return -log(yule_random_uniform(random));
-}
-
 /* Marsaglia's polar method, which yields two at a time. Neither coordinate can be 0. */
 double yule_random_normal(yule_random *random) {
     random->has_spare = !random->has_spare;

@@ -25,9 +25,6 @@ uint32_t yule_random_below(yule_random *random, uint32_t bound);
 /* Strictly between 0 and 1. */
 double yule_random_uniform(yule_random *random);
 
-/* With mean 1. */
-double yule_random_exponential(yule_random *random);
-
 /* With mean 0 and variance 1. */
 double yule_random_normal(yule_random *random);
 
